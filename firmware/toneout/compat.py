@@ -1,0 +1,40 @@
+"""The few names that let one source file run on MicroPython and on CPython.
+
+MicroPython's compiler recognises `const`, `@micropython.viper` and the pointer casts by their spelling, so on a board
+these objects are never used. On CPython they do nothing, and a kernel indexes its arrays directly.
+"""
+
+import sys
+
+TYPE_CHECKING = False
+MICROPYTHON = sys.implementation.name == "micropython"
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    micropython: Any
+    const: Any
+    ptr8 = Any
+    ptr16 = Any
+    ptr32 = Any
+    uint = int
+else:
+
+    def const(value: "Any") -> "Any":
+        return value
+
+    class micropython:
+        viper = native = staticmethod(const)
+
+    ptr8 = ptr16 = ptr32 = const
+    uint = int
+
+
+def unload(name: str) -> None:
+    """Forget a module and its submodules, so that a board's collector can take their code back."""
+    if MICROPYTHON:
+        for loaded in [key for key in sys.modules if key == name or key.startswith(name + ".")]:
+            del sys.modules[loaded]
+        parent, _, child = name.rpartition(".")
+        if hasattr(sys.modules.get(parent), child):
+            delattr(sys.modules[parent], child)

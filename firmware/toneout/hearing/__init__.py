@@ -1,0 +1,1 @@
+"""Audio in, signals out. No I/O."""

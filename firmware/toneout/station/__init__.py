@@ -1,0 +1,1 @@
+"""The station's rules: signals, inputs and time in; outputs and events out. No I/O."""

@@ -1,0 +1,172 @@
+"""Typed, ranged reading of one table of the station file. A key that nobody read is an error."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+REQUIRED: "Any" = object()
+MAX_PROBLEMS = 20
+
+
+def _edits(a: str, b: str) -> int:
+    row = list(range(len(b) + 1))
+    for i, x in enumerate(a):
+        corner, row[0] = row[0], i + 1
+        for j, y in enumerate(b):
+            corner, row[j + 1] = row[j + 1], min(row[j + 1] + 1, row[j] + 1, corner + (x != y))
+    return row[-1]
+
+
+def suggest(word: str, known: "Any") -> str:
+    """Return '; did you mean "x"?' for the nearest known word, or '' if none is near."""
+    word = word[:40].lower().replace("-", "_").replace(" ", "_")
+    best, fewest = "", max(2, len(word) // 3) + 1
+    for other in known:
+        edits = _edits(word, other.lower())
+        if edits > 2 and min(len(word), len(other)) > 3 and (word in other or other in word):
+            edits = 2
+        if edits < fewest and edits < len(other):
+            best, fewest = other, edits
+    return '; did you mean "%s"?' % best if best else ""
+
+
+def shown(value: "Any") -> str:
+    """A value as the station file would spell it, cut short and on one line."""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, (list, dict)):
+        return "a list" if isinstance(value, list) else "a table"
+    text = "".join(c if c >= " " else " " for c in str(value)[:40])
+    return '"%s"' % text if isinstance(value, str) else text
+
+
+class Section:
+    """A getter that meets a bad value records a problem and returns a harmless one, so one pass finds them all.
+
+    A problem is (path, cause), with a path such as ("page", 2, "tones").
+    """
+
+    def __init__(self, table: "Any", path: tuple, problems: list, warnings: list) -> None:
+        self.path = path
+        self.problems = problems
+        self.warnings = warnings
+        self.asked: list = []
+        self.children: list = []
+        self.given = table is not None
+        self.table: dict = table if isinstance(table, dict) else {}
+        if self.given and not isinstance(table, dict):
+            self.refuse(None, "must be a table, under a heading in single [brackets], not " + shown(table))
+
+    def _at(self, key: "Any") -> tuple:
+        return self.path if key is None else self.path + (key if isinstance(key, tuple) else (key,))
+
+    def refuse(self, key: "Any", cause: str) -> None:
+        """`key` is a key, a (key, index) pair, or None for the table itself."""
+        if len(self.problems) < MAX_PROBLEMS:
+            self.problems.append((self._at(key), cause))
+
+    def warn(self, key: "Any", cause: str) -> None:
+        if len(self.warnings) < MAX_PROBLEMS:
+            self.warnings.append((self._at(key), cause))
+
+    def raw(self, key: str, required: bool = False) -> "Any":
+        """The value as typed, or None."""
+        self.asked.append(key)
+        value = self.table.get(key)
+        if value is None and required:
+            self.refuse(key, "is missing")
+        return value
+
+    def _get(self, key: str, default: "Any", harmless: "Any", good: "Any", wanted: str, secret: bool = False) -> "Any":
+        value = self.raw(key, default is REQUIRED)
+        if value is not None:
+            if good(value):
+                return value
+            self.refuse(key, "must be " + wanted + ("" if secret else ", not " + shown(value)))
+        return harmless if default is REQUIRED else default
+
+    def flag(self, key: str, default: "Any" = False) -> "Any":
+        return self._get(key, default, False, lambda v: isinstance(v, bool), "true or false, without quotes")
+
+    def number(self, key: str, default: "Any", low: float, high: float) -> "Any":
+        wanted = "a number from %g to %g" % (low, high)
+        return self._get(key, default, low, lambda v: type(v) in (int, float) and low <= v <= high, wanted)
+
+    def whole(self, key: str, default: "Any", low: int, high: int) -> "Any":
+        wanted = "a whole number from %d to %d" % (low, high)
+        return self._get(key, default, low, lambda v: type(v) is int and low <= v <= high, wanted)
+
+    def duration_ms(self, key: str, default: "Any", low: float, high: float) -> "Any":
+        """The key's ending (`minutes`, `hours`, else seconds) gives the unit of the value, default and limits."""
+        value = self.number(key, default, low, high)
+        unit_ms = 60_000 if key.endswith("minutes") else 3_600_000 if key.endswith("hours") else 1000
+        return None if value is None else round(value * unit_ms)
+
+    def text(self, key: str, default: "Any" = REQUIRED, longest: int = 40, secret: bool = False) -> "Any":
+        """One line of text. A secret's value is never quoted back in a problem."""
+
+        def good(v: "Any") -> bool:
+            return isinstance(v, str) and 0 < len(v.strip()) <= longest and all(c >= " " and c != "\x7f" for c in v)
+
+        value = self._get(key, default, "", good, "one line of 1 to %d characters, in quotes" % longest, secret)
+        return value if value is None or secret else value.strip()
+
+    def _pick(self, at: "Any", value: "Any", choices: "Any") -> "Any":
+        if isinstance(value, str):
+            word = value.strip().lower()
+            for choice in choices:
+                if choice.lower() in (word, word.replace("-", "_").replace(" ", "_")):
+                    return choice
+        hint = suggest(value, choices) if isinstance(value, str) else ""
+        self.refuse(at, "must be one of %s, not %s%s" % (", ".join(choices) or "(none defined)", shown(value), hint))
+        return None
+
+    def choice(self, key: str, default: "Any", choices: "Any") -> "Any":
+        """One of some words, in any case."""
+        value = self.raw(key, default is REQUIRED)
+        picked = None if value is None else self._pick(key, value, choices)
+        return picked or (next(iter(choices), "") if default is REQUIRED else default)
+
+    def items(self, key: str, most: int, required: bool = False) -> "list | None":
+        """A list as typed, or None. A lone value counts as a list of one."""
+        value = self.raw(key, required)
+        if value is None:
+            return None
+        if not isinstance(value, list):
+            return [value]
+        if len(value) > most:
+            self.refuse(key, "has %d entries; at most %d are allowed" % (len(value), most))
+            return []
+        return value
+
+    def choices(self, key: str, default: tuple, choices: "Any") -> tuple:
+        values = self.items(key, 64)
+        if values is None:
+            return default
+        picked = [self._pick((key, i), value, choices) for i, value in enumerate(values)]
+        return tuple(word for word in picked if word)
+
+    def section(self, key: str) -> "Section":
+        """The table under `key`; empty, with `given` false, if there is none."""
+        child = Section(self.raw(key), self._at(key), self.problems, self.warnings)
+        self.children.append(child)
+        return child
+
+    def sections(self, key: str, most: int) -> "Any":
+        """Each [[key]] table in turn, finished before the next so that a board holds one at a time."""
+        if isinstance(self.table.get(key), dict):
+            self.asked.append(key)
+            self.refuse(key, "needs double brackets: [[%s]]" % ".".join(self._at(key)))
+            return
+        for i, table in enumerate(self.items(key, most) or ()):
+            child = Section(table, self._at((key, i)), self.problems, self.warnings)
+            yield child
+            child.finish()
+
+    def finish(self) -> None:
+        """Refuse every key that no getter asked for."""
+        for child in self.children:
+            child.finish()
+        for key in self.table:
+            if key not in self.asked:
+                self.refuse(key, "is not a known setting" + suggest(key, self.asked))

@@ -1,0 +1,1 @@
+"""The `toneout` command and the simulator behind it."""

@@ -1,0 +1,1 @@
+"""Test audio: float samples between -1 and 1, at 8 kHz."""

@@ -1,0 +1,58 @@
+"""Parts that the tests need from outside the project. A missing one skips for users and fails in CI."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from toneout_host.paths import user_cache
+
+ROOT = Path(__file__).parents[2]
+IMAGE_NAME = "RPI_PICO_W-20250415-v1.25.0.uf2"
+
+
+def missing(what):
+    if os.environ.get("CI"):
+        pytest.fail(f"{what} is missing")
+    pytest.skip(f"{what} is missing")
+
+
+def program(name):
+    search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", ""), "/usr/sbin"])
+    return shutil.which(name, path=search) or missing(f"the program {name}")
+
+
+def reference(name):
+    """A file or folder of the reference material: labelled recordings and sample tone lists."""
+    path = Path(os.environ.get("TONEOUT_REFERENCE") or ROOT.parent / "shared") / name
+    return path if path.exists() else missing(f"the reference material {name} (set TONEOUT_REFERENCE)")
+
+
+def pico_w_image():
+    path = user_cache() / IMAGE_NAME
+    if not path.exists():
+        pytest.skip(f"download {IMAGE_NAME} from micropython.org into {path.parent}")
+    return path
+
+
+def micropython(*arguments, heap="4M", timeout=120, paths=()):
+    """Run real MicroPython with the firmware on its path, and return what it printed."""
+    search = ":".join([*map(str, paths), str(ROOT / "firmware"), ".frozen"])
+    done = subprocess.run(
+        [program("micropython"), "-X", f"heapsize={heap}", *map(str, arguments)],
+        env={**os.environ, "MICROPYPATH": search},
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def toneout(*arguments, **options):
+    """Run the command as a user would."""
+    command = [sys.executable, "-m", "toneout_host", *map(str, arguments)]
+    return subprocess.run(command, **{"capture_output": True, "text": True, "timeout": 300, **options})
