@@ -1,0 +1,1 @@
+"""Audio in and out: files, pipes and sound cards."""
