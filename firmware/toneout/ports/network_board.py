@@ -1,0 +1,93 @@
+"""Brings a board's Wi-Fi or Ethernet up, and keeps it up, without ever waiting for a join or for DHCP."""
+
+import network
+
+from toneout.compat import const
+from toneout.ports.network import Network
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_REJOIN_MS = const(30_000)  # Long enough for a scan, a join and DHCP; trying sooner would abort one in progress.
+
+
+class BoardNetwork(Network):
+    """`board["network"]` is "wifi", "wiznet5k" or "lan".
+
+    With `defaults` false (in the emulator) only servers that the station file names are ever asked.
+    """
+
+    def __init__(self, board: dict, defaults: bool = True) -> None:
+        self.board = board
+        self.wifi = board["network"] == "wifi"
+        self.time_server = "pool.ntp.org" if defaults else None
+        self.nic: Any = None
+        self.settings: Any = None
+        self.due_ms = 0
+
+    def start(self, settings: "dict | None") -> None:
+        """Waking the interface chip is the one step that takes time, once after each reset."""
+        settings = settings or {}
+        wanted = (settings.get("wifi"), settings.get("wifi_password"), settings.get("fixed"))
+        if wanted == self.settings or (self.wifi and not wanted[0]):
+            return
+        if settings:
+            network.hostname(settings["hostname"])
+        if self.wifi:
+            nic = network.WLAN(network.STA_IF)
+        elif self.board["network"] == "lan":
+            from toneout.ports.network_lan import make_lan
+
+            nic = make_lan(self.board["ethernet"])
+        else:
+            nic = network.WIZNET5K()  # type: ignore
+        nic.active(True)
+        if self.wifi:
+            nic.config(pm=nic.PM_NONE)  # A dozing radio would hold an IP alert back.
+            self._leave(nic)
+        if wanted[2]:
+            nic.ifconfig(wanted[2])
+        elif self.settings and self.settings[2]:
+            nic.ipconfig(dhcp4=True)  # Unlike ifconfig("dhcp"), this does not wait for the lease.
+        self.nic, self.settings, self.due_ms = nic, wanted, 0
+
+    def _leave(self, nic: "Any") -> None:
+        try:
+            nic.disconnect()
+        except OSError:
+            pass  # An ESP32 objects when it had not joined.
+
+    def poll(self, now_ms: int) -> None:
+        if self.wifi and self.nic and now_ms >= self.due_ms and not self.nic.isconnected():
+            self.due_ms = now_ms + _REJOIN_MS
+            self._leave(self.nic)
+            self.nic.connect(self.settings[0], self.settings[1])
+
+    def address(self) -> "str | None":
+        return self.nic.ifconfig()[0] if self.nic and self.nic.isconnected() else None
+
+    def name_server(self) -> "str | None":
+        server = self.time_server and self.nic and self.nic.ifconfig()[3]
+        return server if server and server != "0.0.0.0" else None
+
+    def access_point(self, name: str, password: str) -> "str | None":
+        if not self.wifi:
+            return None
+        nic: Any = network.WLAN(network.AP_IF)
+        try:
+            # The Pico W reads these as it starts the network. An ESP32 accepts them only afterwards.
+            nic.config(ssid=name, key=password, security=nic.SEC_WPA_WPA2)
+            nic.active(True)
+        except OSError:
+            nic.active(True)
+            try:
+                nic.config(ssid=name, key=password, security=nic.SEC_WPA_WPA2)
+            except Exception:
+                nic.active(False)  # Never leave it open.
+                raise
+        return nic.ifconfig()[0]
+
+    def end_access_point(self) -> None:
+        if self.wifi:
+            network.WLAN(network.AP_IF).active(False)
