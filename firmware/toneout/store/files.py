@@ -1,0 +1,82 @@
+"""One flat folder of files, and the checksummed JSON documents that are kept in it.
+
+A document is `{"version":1,"data":...,"crc32":"xxxxxxxx"}`; the checksum covers every byte before its own key.
+"""
+
+import json
+import os
+from binascii import crc32
+
+from toneout.compat import MICROPYTHON
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_HEAD = b'{"version":1,"data":'
+_TAIL = ',"crc32":"%08x"}'
+
+
+class Files:
+    """Every method raises OSError as the file system does. Files are opened in binary modes only."""
+
+    def __init__(self, root: str) -> None:
+        self.root = "%s/" % root
+        try:
+            os.mkdir(root)
+        except OSError:
+            pass  # It exists, or the first write will report what is wrong.
+
+    def open(self, name: str, mode: str = "rb") -> "Any":
+        return open(self.root + name, mode)
+
+    def rename(self, old: str, new: str) -> None:
+        """Replace `new` in one step. On Windows only `os.replace` does that."""
+        getattr(os, "replace", os.rename)(self.root + old, self.root + new)
+
+    def remove(self, name: str) -> None:
+        os.remove(self.root + name)
+
+    def listdir(self) -> "list[str]":
+        return os.listdir(self.root)
+
+    def size(self, name: str) -> int:
+        return os.stat(self.root + name)[6]
+
+
+def to_json(value: "Any") -> bytes:
+    # MicroPython does not join the surrogate pairs that CPython would write for characters past U+FFFF.
+    options: Any = {} if MICROPYTHON else {"ensure_ascii": False}
+    return json.dumps(value, separators=(",", ":"), **options).encode()
+
+
+def _tail(file: "Any", length: int) -> bytes:
+    """The ending that belongs after the file's first `length` bytes. Leaves the file at that place."""
+    file.seek(0)
+    crc = 0
+    for start in range(0, length, 256):
+        crc = crc32(file.read(min(256, length - start)), crc)
+    return (_TAIL % crc).encode()
+
+
+def write_document(files: Files, name: str, data: "Any") -> None:
+    """On a board the text goes straight to flash and is never whole in RAM."""
+    with files.open(name, "w+b") as file:
+        file.write(_HEAD)
+        if MICROPYTHON:
+            json.dump(data, file, separators=(",", ":"))
+        else:
+            file.write(to_json(data))
+        file.write(_tail(file, file.tell()))
+
+
+def read_document(files: Files, name: str, parse: bool = True) -> "Any":
+    """The data, or True if `parse` is off; None if the file is missing, damaged or of another version."""
+    try:
+        with files.open(name, "rb") as file:
+            if file.read(len(_HEAD)) == _HEAD and _tail(file, files.size(name) - 20) == file.read(21):
+                file.seek(0)
+                return json.load(file)["data"] if parse else True
+    except (OSError, ValueError):
+        pass
+    return None

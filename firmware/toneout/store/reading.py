@@ -1,0 +1,176 @@
+"""Reads the journal's rings (see ring.py) back. A board imports this only when something asks for old events.
+
+No file stays open while a generator waits, since its caller may abandon it and the writer may remove the file.
+"""
+
+import json
+
+from toneout.compat import const
+from toneout.store.ring import LONGEST_LINE, WORD_STEP, checksum
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any
+
+    from toneout.store.files import Files
+    from toneout.store.ring import Ring
+
+_BATCH_BYTES = const(256)
+_CACHED_WORDS = const(12)  # The shapes and the name of one call.
+_LONGEST_PAIR = const(256)  # Longer damaged lines are not searched: the cost grows with the square.
+
+
+def _body(line: bytes) -> bytes:
+    line = line.replace(b"\x1bn", b"\n").replace(b"\x1be", b"\x1b")
+    return line[:-2] if checksum(line[:-2]) == line[-2:] else b""
+
+
+def _bodies(line: bytes) -> "list[bytes]":
+    """What is whole in a line: one body; or where a line end was lost, the bodies on either side of the damage."""
+    line = line.rstrip(b"\n")
+    body = _body(line)
+    if body:
+        return [body]
+    cuts = range(1, min(len(line), _LONGEST_PAIR))
+    found = [_body(line[:cut]) for cut in cuts] + [_body(line[-cut:]) for cut in cuts]
+    return [body for body in found if body]
+
+
+def _take(data: "Iterator[int]") -> int:
+    number = shift = 0
+    for byte in data:
+        number |= (byte & 127) << shift
+        if byte < 128:
+            return -(number >> 1) - 1 if number & 1 else number >> 1
+        shift += 7
+    raise ValueError
+
+
+class _Words:
+    def __init__(self, files: "Files", name: str) -> None:
+        self.files = files
+        self.name = name
+        self.cache: dict[int, Any] = {}
+
+    def get(self, place: int) -> "Any":
+        if place not in self.cache:
+            if len(self.cache) >= _CACHED_WORDS:
+                self.cache.clear()
+            with self.files.open(self.name, "rb") as file:
+                file.seek(place * WORD_STEP)
+                self.cache[place] = self._either_copy(file)
+        return self.cache[place]
+
+    def _either_copy(self, file: "Any") -> "Any":
+        # Damage can split the first copy into two lines.
+        for _ in range(3):
+            for body in _bodies(file.readline(LONGEST_LINE)):
+                try:
+                    return json.loads(body)
+                except ValueError:
+                    pass
+        raise ValueError
+
+
+def _event(data: "Iterator[int]", words: _Words, base_utc: int) -> "dict[str, Any]":
+    event: dict[str, Any] = {}
+    rest = []
+    shape = iter(words.get(next(data)))
+    for field in shape:
+        letter, key = field[0], field[1:]
+        if letter == "=":
+            event[key] = next(shape)
+        elif letter == "w":
+            event[key] = words.get(next(data))
+        elif letter == "j":
+            rest.append(key)
+        elif letter in "it":
+            event[key] = _take(data) + (base_utc if letter == "t" else 0)
+        elif letter == "d":
+            event[key] = _take(data) / 10
+        else:
+            event[key] = [_take(data) / 10 for _ in range(int(letter))]
+    values = json.loads(b"[" + bytes(data) + b"]")
+    if len(values) != len(rest):
+        raise ValueError
+    event.update(zip(rest, values))
+    return event
+
+
+def _seek(file: "Any", size: int, after: int) -> int:
+    """The start of a line at or shortly before the first record whose number is above `after`."""
+    low, high = 0, size
+    while after > 0 and high - low > 64:
+        middle = (low + high) // 2
+        file.seek(middle)
+        start = middle + len(file.readline(LONGEST_LINE))
+        body = _body(file.readline(LONGEST_LINE)[:-1])
+        if body and _take(iter(body)) <= after:
+            low = start
+        else:
+            high = middle
+    return low
+
+
+def _segment(files: "Files", name: str, words: _Words, after_id: int) -> "Iterator[dict[str, Any]]":
+    first_id, base_utc = int(name[3:11], 16), int(name[12:], 16)
+    position = -1
+    while True:
+        with files.open(name, "rb") as file:
+            if position < 0:
+                position = _seek(file, files.size(name), after_id - first_id)
+            file.seek(position)
+            batch = file.read(_BATCH_BYTES) + file.readline(LONGEST_LINE)
+        if not batch:
+            return
+        position += len(batch)
+        for line in batch.split(b"\n"):
+            for body in _bodies(line):
+                try:
+                    data = iter(body)
+                    event_id = first_id + _take(data)
+                    if event_id <= after_id:
+                        continue
+                    event = _event(data, words, base_utc)
+                except (ValueError, TypeError, IndexError, StopIteration):
+                    continue
+                event["id"] = after_id = event_id
+                yield event
+
+
+def _ring(ring: "Ring", after_id: int) -> "Iterator[dict[str, Any]]":
+    done = ""
+    while True:
+        # Listing again for each segment keeps the names out of RAM, and follows a ring that moves meanwhile.
+        words = list_name = segment = ""
+        for name in ring.names():
+            if len(name) == 11:
+                list_name = name
+            elif name > done and (not segment or name[3:11] <= "%08x" % after_id):
+                words, segment = list_name, name
+        if not segment:
+            return
+        done = segment
+        try:
+            yield from _segment(ring.files, segment, _Words(ring.files, words), after_id)
+        except (OSError, ValueError):
+            pass  # Removed by the wrap while we read, or unreadable: the other segments still count.
+
+
+def _next(events: "Iterator[dict[str, Any]]") -> "Any":
+    for event in events:
+        return event
+    return None
+
+
+def merged(rings: "Any", after_id: int) -> "Iterator[dict[str, Any]]":
+    """The stored events of all `rings` with ids above `after_id`, oldest first."""
+    sources = [_ring(ring, after_id) for ring in rings if ring.last_id > after_id]
+    heads = [_next(source) for source in sources]
+    while any(heads):
+        event_id, index = min((head["id"], index) for index, head in enumerate(heads) if head)
+        if event_id > after_id:
+            after_id = event_id
+            yield heads[index]
+        heads[index] = _next(sources[index])
