@@ -13,13 +13,12 @@ _REJOIN_MS = const(30_000)  # Long enough for a scan, a join and DHCP; trying so
 
 
 class BoardNetwork(Network):
-    """`board["network"]` is "wifi", "wiznet5k" or "lan".
+    """`board["network"]` is "wifi", or "ethernet" for a WIZnet chip.
 
     With `defaults` false (in the emulator) only servers that the station file names are ever asked.
     """
 
     def __init__(self, board: dict, defaults: bool = True) -> None:
-        self.board = board
         self.wifi = board["network"] == "wifi"
         self.time_server = "pool.ntp.org" if defaults else None
         self.nic: Any = None
@@ -34,14 +33,7 @@ class BoardNetwork(Network):
             return
         if settings:
             network.hostname(settings["hostname"])
-        if self.wifi:
-            nic = network.WLAN(network.STA_IF)
-        elif self.board["network"] == "lan":
-            from toneout.ports.network_lan import make_lan
-
-            nic = make_lan(self.board["ethernet"])
-        else:
-            nic = network.WIZNET5K()  # type: ignore
+        nic: Any = network.WLAN(network.STA_IF) if self.wifi else network.WIZNET5K()  # type: ignore
         nic.active(True)
         if self.wifi:
             nic.config(pm=nic.PM_NONE)  # A dozing radio would hold an IP alert back.
