@@ -1,0 +1,63 @@
+"""The MDC-1200 scan in NumPy: the same signs and marks as `toneout.hearing.mdc_kernel`, a block at a time."""
+
+from typing import Any
+
+import numpy as np
+
+from toneout.hearing.mdc import MdcReader
+
+_TAPS = np.array([2, 0, -5, -5, 3, 10, 3, -5, -5, 0, 2], np.float32)  # exact: no sum reaches 2^24
+_RING = 1024
+_MARK = 8
+_SYNC = 0x092A446F
+_SYNC_ERRORS = 4
+_WAIT = 768
+_LARGEST_BLOCK = 32768  # keeps the intermediate arrays in the processor's cache
+
+
+class FastMdcReader(MdcReader):
+    def __init__(self) -> None:
+        super().__init__()
+        self._history = np.zeros(len(_TAPS), np.float32)
+        self.signs = np.zeros(_RING, np.uint8)
+
+    def feed(self, samples: Any, count: int, signals: list) -> None:
+        block = np.asarray(samples)[:count]
+        for start in range(0, count, _LARGEST_BLOCK):
+            self._scan(block[start : start + _LARGEST_BLOCK], signals)
+
+    def skip(self, count: int, signals: list) -> None:
+        flush = min(count, _RING)
+        self.feed(np.zeros(flush, np.int16), flush, signals)
+        self.sample += count - flush
+
+    def _scan(self, block: Any, signals: list) -> None:
+        count = len(block)
+        raw = np.concatenate([self._history, block], dtype=np.float32)
+        self._history = raw[count:]
+        levels = np.convolve(raw, _TAPS, "valid")
+        before, level = levels[:-1], levels[1:]
+        both = before + level
+        fresh = (level < 0).view(np.uint8) + (both + before < 0).view(np.uint8) * 2
+        signs = np.concatenate([self.signs, fresh + (both + level < 0).view(np.uint8) * 4])
+
+        # Three bits every 20 samples, doubled up to 6, 12 and 24, and 6 more make the 30 of the sync word.
+        first = _RING - 180
+        three = (signs[first - 13 : -13] & 4 | signs[first - 6 : -6] & 2 | signs[first:] & 1).astype(np.uint32)
+        six = three[:-20] << 3 | three[20:]
+        twelve = six[:-40] << 6 | six[40:]
+        thirty = six[:count] << 24 | twelve[40 : 40 + count] << 12 | twelve[120:]
+        errors = np.bitwise_count(thirty ^ _SYNC)
+        signs[_RING:] |= ((errors <= _SYNC_ERRORS) | (errors >= 30 - _SYNC_ERRORS)).view(np.uint8) * _MARK
+
+        marks = np.flatnonzero(signs[_RING - _WAIT :] >= _MARK).tolist()
+        for index in marks:
+            if index < count:
+                self._attempt(self.sample + index + 1, signs[index + 1 : index + 1 + _RING].tobytes(), -1, signals)
+        self.signs = signs[count:]
+        self.sample += count
+        self.idle = not marks or marks[-1] < count
+
+
+def fast_mdc() -> MdcReader:
+    return FastMdcReader()
