@@ -8,7 +8,7 @@ Ids rise and never repeat, even those of events that a power cut took from the q
 """
 
 from toneout.compat import const
-from toneout.store.ring import Ring
+from toneout.store.ring import Ring, is_ours
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,15 +55,12 @@ class Journal:
         self.failed = self.full = False
         try:
             for name in sorted(files.listdir()):
-                try:
-                    if name[:3] == "j1n":
-                        self.last_id = int(name[3:], 16)
-                        self._marker = name
-                    elif name[:2] == "j1" and not self._marker:
-                        # Should the marker have been deleted, go far past what any segment can hold.
-                        self.last_id = max(self.last_id, int(name[3:11], 16) + 1000000)
-                except ValueError:
-                    pass
+                if is_ours(name) and name[2] == "n":
+                    self.last_id = int(name[3:11], 16)
+                    self._marker = name
+                elif is_ours(name) and not self._marker:
+                    # Should the marker have been deleted, go far past what any segment can hold.
+                    self.last_id = max(self.last_id, int(name[3:11], 16) + 1000000)
             self._reserve()
         except OSError:
             self.failed = True
@@ -73,7 +70,7 @@ class Journal:
     def _reserve(self) -> None:
         if self._reserved - self.last_id < _RESERVE // 2:
             name = "j1n%08x" % (self.last_id + _RESERVE)
-            if self._marker:
+            if self._marker in self._files.listdir():
                 self._files.rename(self._marker, name)
             else:
                 self._files.open(name, "wb").close()

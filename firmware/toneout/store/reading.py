@@ -6,7 +6,7 @@ No file stays open while a generator waits, since its caller may abandon it and 
 import json
 
 from toneout.compat import const
-from toneout.store.ring import LONGEST_LINE, WORD_STEP, checksum
+from toneout.store.ring import LONGEST_LINE, WORD_STEP, as_line, checksum
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -64,12 +64,12 @@ class _Words:
 
     def _either_copy(self, file: "Any") -> "Any":
         # Damage can split the first copy into two lines.
+        start = file.tell()
         for _ in range(3):
             for body in _bodies(file.readline(LONGEST_LINE)):
-                try:
+                # A line that ends anywhere else is a later word, reached across a ruined stretch.
+                if (file.tell() - start) / len(as_line(body)) in (1, 2):
                     return json.loads(body)
-                except ValueError:
-                    pass
         raise ValueError
 
 

@@ -25,14 +25,19 @@ _LONGEST_EVENT = const(900)  # As JSON. Even with every byte escaped, its lines 
 _BLOCK = const(4096)
 _SEARCH = const(512)
 # Keys with few different texts, which therefore go in the word list. Changing these does not change the format.
-_KINDS = ("event", "why", "kind", "source", "company", "meaning", "method", "status")
+_KINDS = ("event", "why", "kind", "type", "source", "company", "meaning", "method", "input")
+
+
+def is_ours(name: str) -> bool:
+    """Whether a file is the journal's. A copy of the folder on a computer gathers others."""
+    return name[:2] == "j1" and len(name) in (11, 20) and not name[3:].strip("0123456789abcdef-")
 
 
 def checksum(body: bytes) -> bytes:
     return (crc32(body) & 0xFFFF).to_bytes(2, "little")
 
 
-def _line(body: bytes) -> bytes:
+def as_line(body: bytes) -> bytes:
     return (body + checksum(body)).replace(b"\x1b", b"\x1be").replace(b"\n", b"\x1bn") + b"\n"
 
 
@@ -78,7 +83,7 @@ class Ring:
         self._found = self._grew = False
 
     def names(self) -> "list[str]":
-        return sorted(name for name in self.files.listdir() if name[:3] == self.prefix and len(name) in (11, 20))
+        return sorted(name for name in self.files.listdir() if name[:3] == self.prefix and is_ours(name))
 
     def _append(self, name: str, data: bytes) -> None:
         with self.files.open(name, "ab") as file:
@@ -89,7 +94,7 @@ class Ring:
 
         The list is searched on flash, which keeps it out of RAM and replaces a word that has been damaged.
         """
-        line = _line(to_json(value))
+        line = as_line(to_json(value))
         size = self.files.size(self._words)
         with self.files.open(self._words, "rb") as file:
             for start in range(0, size, _SEARCH):
@@ -136,7 +141,7 @@ class Ring:
         head = bytearray()
         _put(head, event["id"] - int(segment[3:11], 16))
         head.append(self._word(shape))
-        return _line(bytes(head + numbers) + to_json(rest)[1:-1])
+        return as_line(bytes(head + numbers) + to_json(rest)[1:-1])
 
     def write(self, events: "list[dict[str, Any]]") -> int:
         """Store the first of `events`, and those after it that fit the same write. Returns how many."""
@@ -145,7 +150,8 @@ class Ring:
                 self._words, self._segment = (name, "") if len(name) == 11 else (self._words, name)
             self._found = True
         start = "%s%08x" % (self.prefix, events[0]["id"])
-        fresh = "%s-%08x" % (start, int(events[0].get("utc") or 0) & 0xFFFFFFFF)
+        utc = events[0].get("utc")
+        fresh = "%s-%08x" % (start, utc & 0xFFFFFFFF if isinstance(utc, int) else 0)
         try:
             if not self._words:
                 self._append(start, b"")
