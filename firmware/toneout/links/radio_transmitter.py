@@ -1,0 +1,80 @@
+"""Beneath the logic: the only code that keys the radio, and the limits of 47 CFR 90.235 that it keeps.
+
+- A data message lasts at most 2 s with its key-up, and is repeated at most three times.
+- Morse is longer than that rule allows, so it has its own bound: 10 s, and never repeated.
+- After five transmissions in a row of the same thing, the transmitter shuts off for half a minute.
+- Over any stretch it is keyed for at most a minute plus a tenth of the time, so never for 3 minutes on end.
+"""
+
+from toneout.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+LONGEST_DATA_MS = const(1950)  # The pin follows within a turn of the main loop.
+LONGEST_MORSE_MS = const(9950)
+_MOST_REPEATS = const(3)
+_MOST_IN_A_ROW = const(5)
+_SHUT_OFF_MS = const(30_000)
+_BUDGET_MS = const(600_000)  # Each millisecond on the air costs ten of these.
+_ECHO_MS = const(200)  # Our audio may come back late, through a repeater.
+
+
+def make_source(settings: dict, kind: str, message: "Any") -> "Any":
+    if kind == "mdc1200":
+        from toneout.links.radio_mdc import MdcSource
+
+        return MdcSource(message, int(settings["unit_id"], 16), settings["key_up_ms"], settings["gain"])
+    from toneout.links.radio_tones import ToneSource
+
+    return ToneSource(kind, message, settings["key_up_ms"], settings["gain"])
+
+
+class Transmitter:
+    def __init__(self, app: "Any") -> None:
+        self._app = app
+        self.active = False
+        self._message = self._serial = None
+        self._repeats = self._in_a_row = self._ended_ms = self._repaid_ms = 0
+        self._keyed = False
+
+    def send(self, kind: str, message: "Any", serial: "Any", now_ms: int) -> bool:
+        """Key up and send, unless a limit forbids it. A repeat has the same `serial` as the message that it repeats."""
+        app = self._app
+        repeats = self._repeats + 1 if serial == self._serial else 0
+        in_a_row = self._in_a_row + 1 if message == self._message and now_ms < self._ended_ms + _SHUT_OFF_MS else 1
+        if self.active or repeats > (0 if kind == "morse" else _MOST_REPEATS) or in_a_row > _MOST_IN_A_ROW:
+            return False
+        source = make_source(app.config["radio"], kind, message)
+        longest_ms = LONGEST_MORSE_MS if kind == "morse" else LONGEST_DATA_MS
+        hold_ms = min(source.length // 8 + 300, longest_ms)
+        repaid_ms = max(self._repaid_ms, now_ms) + 10 * hold_ms
+        if source.length > 8 * longest_ms or repaid_ms > now_ms + _BUDGET_MS:
+            return False
+        if not app.station.outputs.hold("ptt", hold_ms):
+            return False
+        self._message, self._serial, self._repeats, self._in_a_row = message, serial, repeats, in_a_row
+        self._repaid_ms = repaid_ms
+        self.active = self._keyed = app.deaf = True
+        app.port.start_audio(source)
+        return True
+
+    def poll(self, now_ms: int) -> None:
+        """Call while `active`."""
+        app = self._app
+        if not self._keyed:
+            self.active = app.deaf = now_ms < self._ended_ms + _ECHO_MS
+        elif not (app.port.audio_busy() and app.station.outputs.is_on("ptt")):
+            self._unkey()
+            self._ended_ms = now_ms
+
+    def _unkey(self) -> None:
+        self._keyed = False
+        self._app.station.outputs.release("ptt")
+        self._app.port.stop_audio()
+
+    def close(self) -> None:
+        if self.active:
+            self.active = self._app.deaf = False
+            self._unkey()

@@ -1,0 +1,175 @@
+"""The key box: a vehicle's code opens the latch, and the key is followed until it is back.
+
+- Only a whole string, in the vehicle's own tones, is a code.
+- A wrong code is a string that has the tones and length of ours and has not been heard lately. Enough of them lock
+  the box out, except while the station has a call open: at a fire they are other vehicles' releases.
+- With a request switch, nothing is heard, right or wrong, unless it was pressed a moment ago.
+No event carries a digit.
+"""
+
+from toneout.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.station.station import Station
+
+_ONE_TIME_DIGITS = const(6)
+_MOST_LISTS = const(24)  # Counters outlive their vehicles, lest an old secret come back with its used codes.
+_GRACE_MS = const(5000)  # The key may leave its switch just after the latch has closed.
+_SETTLE_MS = const(2000)  # After a reset, until the switch has been read.
+_LIGHT_MS = const(60_000)
+
+
+class Knox:
+    def __init__(self, station: "Station") -> None:
+        self._station = station
+        self._box = station.config["knox"]
+        # Stored, version 1: the next counter of each list; the wrong codes lately heard; and for a key that is out,
+        # [the vehicle, or None if there was no release; the UTC of its removal; whether it is overdue].
+        stored = station.state.get("knox", None) or (1, {}, 0, None)
+        _, self._counters, self._wrong, self._key = stored
+        self.key_out = bool(self._key)
+        now_ms = station.now_ms
+        self._heard: list = []
+        self._forget_ms = now_ms + self._box["lockout_ms"]
+        self._settled_ms = now_ms + _SETTLE_MS
+        self._removed_ms: int | None = None
+        self._requested_ms = self._released_ms = 0
+        self._vehicle = self._opening = None
+        self._busy = True
+
+    def _save(self) -> None:
+        self._station.state.set("knox", [1, self._counters, self._wrong, self._key], True)
+        self._busy = True
+
+    def digits(self, signal: dict) -> None:
+        station, box, digits = self._station, self._box, signal["digits"]
+        radio = station.config["radio"]
+        if radio and digits == radio["reply"]:
+            station.emit("dtmf", **signal)  # Dispatch's answer to us; the validator has shown that it is no code.
+            return
+        name, line, wrong = self._match(digits, signal["tones"])
+        if box["request_ms"] and station.now_ms >= self._requested_ms:
+            if name:
+                station.emit("knox", "not_requested", name=name)
+        elif name and self._wrong >= box["wrong_codes"] and not station.incidents.open:
+            station.emit("knox", "refused", name=name)
+        elif name:
+            self._opening = (name, line)
+            self._busy = True
+            self.tick(station.now_ms)
+        elif wrong and self._wrong < box["wrong_codes"] and digits not in self._heard:
+            self._heard.append(digits)
+            self._wrong += 1
+            # Only the first and the last are journalled, so that guesses cannot push releases out of the trail.
+            if self._wrong in (1, box["wrong_codes"]):
+                self._forget_ms = station.now_ms + box["lockout_ms"]
+                if self._wrong > 1:
+                    station.emit("knox", "locked_out", count=self._wrong, minutes=box["lockout_ms"] // 60_000)
+                elif not line:
+                    station.emit("knox", "wrong_code")
+            if line:
+                station.emit("knox", "code_reused", line=line)
+            self._save()
+
+    def _match(self, digits: str, tones: str) -> tuple:
+        """(the vehicle or None, the line of its list or 0, whether the string has a code's shape).
+
+        A one-time code that has been on the air is used up here, whether or not the latch then opens.
+        """
+        shaped, reused = False, 0
+        for name, own_tones, code, secret in self._box["vehicles"]:
+            if tones != own_tones or len(digits) != len(code) + (_ONE_TIME_DIGITS if secret else 0):
+                continue
+            shaped = True
+            if not digits.startswith(code):
+                continue
+            if not secret:
+                return name, 0, True
+            from toneout.station.knox_one_time import find, list_id
+
+            counters, key = self._counters, list_id(secret)
+            counter = counters.get(key, 0)
+            found = find(secret, counter, digits[len(code) :])
+            if found is not None and found >= counter:
+                counters[key] = found + 1
+                if len(counters) > _MOST_LISTS:
+                    ours = [list_id(vehicle[3]) for vehicle in self._box["vehicles"] if vehicle[3]]
+                    del counters[min(other for other in counters if other not in ours)]
+                self._save()
+                return name, found + 1, True
+            reused = reused if found is None else found + 1
+        return None, reused, shaped
+
+    def input(self, name: str, active: bool) -> None:
+        station = self._station
+        if name == "knox_key":
+            self._follow_key(active)
+        elif active and self._box["request_ms"]:
+            if station.now_ms >= self._requested_ms:
+                station.emit("knox", "requested")
+            self._requested_ms = station.now_ms + self._box["request_ms"]
+
+    def _follow_key(self, out: bool) -> None:
+        station = self._station
+        if out == self.key_out:
+            return
+        self.key_out = out
+        if out:
+            name = self._vehicle if station.now_ms < self._released_ms else None
+            self._key, self._removed_ms, self._taken = [name, station.clock.utc(), False], station.now_ms, True
+            station.emit("knox", "removed" if name else "forced", name=name)
+        else:
+            station.emit("knox", "secured", name=self._key[0], minutes=self._out_ms() // 60_000)
+            self._key = None
+            station.outputs.release("knox_light")
+        self._save()
+        self.tick(station.now_ms)
+
+    def _out_ms(self) -> int:
+        """How long the key has been out. After a reset only the wall clock knows; failing that, count from the reset."""
+        station = self._station
+        if self._removed_ms is not None:
+            return station.now_ms - self._removed_ms
+        utc, removed = station.clock.utc(), self._key[1]
+        return max(station.now_ms - self._settled_ms, (utc - removed) * 1000 if utc and removed else 0)
+
+    def tick(self, now_ms: int) -> None:
+        if not self._busy:
+            return
+        station, box = self._station, self._box
+        outputs = station.outputs
+        # A code that comes while the latch is open, or resting, gets its full time afterwards.
+        if self._opening and not outputs.is_on("knox_release") and outputs.hold("knox_release", box["release_ms"]):
+            self._vehicle, line = self._opening
+            self._opening, self._taken = None, self.key_out or not box["key_switch"]
+            self._released_ms = now_ms + box["release_ms"] + _GRACE_MS
+            outputs.hold("knox_light", box["release_ms"])
+            if line:
+                station.emit("knox", "released", name=self._vehicle, line=line)
+            else:
+                station.emit("knox", "released", name=self._vehicle)
+        if self._vehicle and now_ms >= self._released_ms:
+            if not self._taken:
+                station.emit("knox", "not_taken", name=self._vehicle)
+            self._vehicle = None
+        if self._wrong and now_ms >= self._forget_ms:
+            if self._wrong >= box["wrong_codes"]:
+                station.emit("knox", "lockout_ended")
+            self._wrong, self._heard = 0, []
+            self._save()
+        if now_ms >= self._settled_ms:
+            self._follow_key(station.active("knox_key"))
+        key = self._key
+        if key:
+            outputs.hold("knox_light", _LIGHT_MS)
+            if not key[2] and self._out_ms() >= box["overdue_ms"]:
+                key[2] = True
+                station.emit("knox", "overdue", name=key[0], minutes=self._out_ms() // 60_000)
+                self._save()
+        station.troubles.set("knox_overdue", bool(key and key[2]))
+        station.troubles.set("knox_forced", bool(key and not key[0]))
+        station.troubles.set("knox_lockout", self._wrong >= box["wrong_codes"])
+        self._busy = bool(key or self._wrong or self._vehicle or self._opening or now_ms < self._settled_ms)
