@@ -14,7 +14,7 @@ _TAIL = const(400)  # 50 ms, so that the last bits clear the radio before PTT dr
 
 
 @micropython.viper
-def _modulate(buffer: ptr16, count: int, position: int, burst: ptr8, gain: int) -> None:
+def _modulate(buffer: ptr16, count: int, position: int, burst: ptr8, gain: int) -> int:
     """Each bit turns the phase once, or one and a half times, to end on the half turn that its value names."""
     sine = ptr8(SINE)
     for i in range(count):
@@ -27,6 +27,7 @@ def _modulate(buffer: ptr16, count: int, position: int, burst: ptr8, gain: int) 
             level = (sine[phase & 255] - 128) * gain
         buffer[i] = level
         position += 1
+    return position
 
 
 class MdcSource:
@@ -44,6 +45,5 @@ class MdcSource:
 
     def fill(self, buffer: "Any", count: int) -> int:
         count = min(count, _BURST + _TAIL - self._position)
-        _modulate(buffer, count, self._position, self._burst, self._gain)
-        self._position += count
+        self._position = _modulate(buffer, count, self._position, self._burst, self._gain)
         return count

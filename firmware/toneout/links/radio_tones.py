@@ -16,13 +16,14 @@ MORSE_TREE = "__ETIANMSURWDKGOHVF_L_PJBXCYZQ__54_3___2_______16_/_____7___8_90"
 
 
 @micropython.viper
-def _tones(buffer: ptr16, start: int, stop: int, position: int, low: int, high: int, gain: int) -> None:
+def _tones(buffer: ptr16, start: int, stop: int, position: int, low: int, high: int, gain: int) -> int:
     """`low` and `high` are in 65536ths of a turn a sample; 0 is silent."""
     sine = ptr8(SINE)
     while start < stop:
         buffer[start] = (sine[position * low >> 8 & 255] + sine[position * high >> 8 & 255] - 256) * gain >> 1
         start += 1
         position += 1
+    return position
 
 
 def _runs(kind: str, text: str, key_up_ms: int) -> "Any":
@@ -55,8 +56,8 @@ class ToneSource:
             samples, low_hz, high_hz = self._run
             if self._position < samples:
                 stop = min(count, done + samples - self._position)
-                _tones(buffer, done, stop, self._position, low_hz * 1024 // 125, high_hz * 1024 // 125, self._gain)
-                self._position += stop - done
+                low, high = low_hz * 1024 // 125, high_hz * 1024 // 125
+                self._position = _tones(buffer, done, stop, self._position, low, high, self._gain)
                 done = stop
                 continue
             for run in self._runs:
