@@ -46,7 +46,8 @@ class Section:
     A problem is (path, cause), with a path such as ("page", 2, "tones").
     """
 
-    def __init__(self, table: "Any", path: tuple, problems: list, warnings: list) -> None:
+    def __init__(self, table: "Any", path: tuple, problems: list, warnings: list, breathe: "Any" = None) -> None:
+        self.breathe = breathe or (lambda: None)
         self.path = path
         self.problems = problems
         self.warnings = warnings
@@ -111,6 +112,13 @@ class Section:
         value = self._get(key, default, "", good, "one line of 1 to %d characters, in quotes" % longest, secret)
         return value if value is None or secret else value.strip()
 
+    def identifier(self, key: str, longest: int) -> str:
+        """A name that can also stand as a key, under [pins] for one."""
+        name = self.text(key, REQUIRED, longest).lower()
+        if not all(c in "abcdefghijklmnopqrstuvwxyz0123456789_" for c in name):
+            self.refuse(key, "may hold only letters, digits and _, not " + shown(name))
+        return name
+
     def _pick(self, at: "Any", value: "Any", choices: "Any") -> "Any":
         if isinstance(value, str):
             word = value.strip().lower()
@@ -146,9 +154,20 @@ class Section:
         picked = [self._pick((key, i), value, choices) for i, value in enumerate(values)]
         return tuple(word for word in picked if word)
 
+    def lines(self, key: str, parse: "Any", most: int, required: bool = False) -> "tuple | None":
+        """All that `parse` makes of each line of a list, or None if there is no list."""
+        values = self.items(key, most, required)
+        found = []
+        for i, value in enumerate(values or ()):
+            try:
+                found.extend(parse(value))
+            except ValueError as error:
+                self.refuse((key, i), "%s: %s" % (shown(value), error))
+        return None if values is None else tuple(found)
+
     def section(self, key: str) -> "Section":
         """The table under `key`; empty, with `given` false, if there is none."""
-        child = Section(self.raw(key), self._at(key), self.problems, self.warnings)
+        child = Section(self.raw(key), self._at(key), self.problems, self.warnings, self.breathe)
         self.children.append(child)
         return child
 
@@ -159,7 +178,8 @@ class Section:
             self.refuse(key, "needs double brackets: [[%s]]" % ".".join(self._at(key)))
             return
         for i, table in enumerate(self.items(key, most) or ()):
-            child = Section(table, self._at((key, i)), self.problems, self.warnings)
+            child = Section(table, self._at((key, i)), self.problems, self.warnings, self.breathe)
+            self.breathe()
             yield child
             child.finish()
 

@@ -1,0 +1,240 @@
+"""One turn of the whole decoder: audio, inputs, station, outputs, links, and last the flash."""
+
+from toneout.compat import const, unload
+from toneout.panel import Panel
+from toneout.station.station import Station
+from toneout.store.journal import Journal
+from toneout.store.state import State
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.ports.base import Port
+
+_MAX_BLOCKS = const(64)  # More than the audio ring holds, so that a turn always catches up and always ends.
+_CLOCK_MS = const(3_600_000)
+_LINK_RETRY_MS = const(60_000)
+_SAVE_WITHIN_MS = const(20_000)
+# Other people's traffic is journalled at this rate at most, so that a busy channel cannot wear the flash.
+_TRAFFIC_MS = const(30_000)
+_TRAFFIC_BURST_MS = const(900_000)
+_UNRECORDED = ("output", "status", "input", "mdc", "dtmf")
+LINK_KEYS = {"radio": ("radio",), "net": ("network", "mqtt", "webhook", "ntfy", "web")}
+
+
+class App:
+    def __init__(self, port: "Port", setup: "dict | None" = None) -> None:
+        """Without a setup, run the stored one or else the last good one. Raises ValueError if there is none."""
+        self.port = port
+        self.now_ms = port.now_ms()
+        self.config, fault = self._control("load", setup)
+        self.state = State(port.files)
+        self.journal = Journal(port.files)
+        self.station = station = Station(self.config, self.state, self.now_ms)
+        self.links: dict = {}
+        self.listeners: list = []
+        self.deaf = self.stale_hearing = self._heard = False
+        self._lost = port.samples_lost
+        self._second_ms = self._traffic_ms = self._links_ms = self.now_ms
+        self._write_by_ms = 0
+        self._clock_ms = self.now_ms + _CLOCK_MS
+        port.configure(self.config)
+        self._listen()
+        station.clock.set(port.read_clock(), "board")
+        station.configure(self.config)
+        self.panel = Panel(port, station)
+        station.incidents.restore()
+        if fault:
+            station.emit("config", "fallback", cause=fault)
+            station.troubles.set("settings", True)
+        station.refresh_lights()
+        self.start_links()
+
+    def _control(self, name: str, *arguments: "Any") -> "Any":
+        """Run rarely needed code, and give its memory back."""
+        from toneout import control
+
+        try:
+            return getattr(control, name)(self, *arguments)
+        finally:
+            for module in ("control", "store.validate", "store.sections", "store.section", "store.hours"):
+                unload("toneout." + module)
+
+    def reconfigure(self, document: dict, source: str, setup: "dict | None" = None) -> list:
+        """Validate, store and apply new settings. Returns the problems; with any, nothing has changed."""
+        return self._control("reconfigure", document, source, setup)
+
+    def status(self) -> dict:
+        from toneout.status import status
+
+        return status(self)
+
+    @property
+    def settings(self) -> "Any":
+        from toneout.store.settings import Settings
+
+        return Settings(self.port.files)
+
+    def _listen(self) -> None:
+        self.hearing: Any = None  # The old one's memory is needed for the new.
+        self.hearing = self.port.make_hearing(self.config)
+        self._pages = self.config["pages"]
+        self.stale_hearing = False
+
+    def step(self) -> None:
+        """Call about every 32 ms."""
+        self.breathe()
+        now_ms = self.now_ms
+        if now_ms >= self._second_ms:
+            self._second_ms = max(self._second_ms + 1000, now_ms + 500)
+            self._second()
+        for name in self.links:
+            try:
+                self.links[name].poll(now_ms)
+            except Exception as error:
+                self._link_failed(name, error)
+                break
+        if self.station.events:
+            self._dispatch()
+        if self.journal.pending or self.state.dirty:
+            self._write()
+
+    def breathe(self) -> None:
+        """The part of a turn that cannot wait: long jobs call it between their steps."""
+        port, station, hearing = self.port, self.station, self.hearing
+        self.now_ms = now_ms = port.now_ms()
+        # Inputs first, so that the lock-out and the carrier are known before anything is decided.
+        station.now_ms = now_ms
+        self.panel.read(now_ms)
+        station.advance(now_ms)
+        for _ in range(_MAX_BLOCKS):
+            samples, count = port.read_audio()
+            if not count:
+                break
+            if port.samples_lost != self._lost:
+                hearing.skip(port.samples_lost - self._lost)
+                self._lost = port.samples_lost
+            if self.deaf or samples is None:
+                hearing.skip(count)
+            else:
+                hearing.feed(samples, count)
+            port.feed_watchdog()
+        if hearing.signals:
+            self._heard = True
+            for signal in hearing.signals:
+                station.signal(signal, self._pages)
+            hearing.signals.clear()
+        if self.panel.blink(now_ms):
+            self._heard = self._heard or hearing.busy
+            if station.knox:
+                station.knox.tick(now_ms)
+        if station.events:
+            self._dispatch()
+
+    def _second(self) -> None:
+        station, hearing, now_ms = self.station, self.hearing, self.now_ms
+        clock = station.clock
+        if clock.source != "board":
+            if clock.utc() is not None:
+                self.port.write_clock(clock.utc() or 0)
+            clock.source, self._clock_ms = "board", now_ms + _CLOCK_MS
+        elif now_ms >= self._clock_ms:
+            # A clock chip keeps better time than the processor's crystal.
+            self._clock_ms = now_ms + _CLOCK_MS
+            clock.set(self.port.read_clock() or clock.utc(), "board")
+        station.tick(self._heard, hearing.level_dbfs, hearing.clipping)
+        self._heard = False
+        station.troubles.set("storage", self.journal.failed or self.journal.full or self.state.failed)
+        if now_ms >= self._links_ms:
+            self._links_ms = now_ms + _LINK_RETRY_MS
+            self.start_links()
+        if self.stale_hearing and hearing.idle:
+            del hearing
+            self._listen()
+
+    def start_links(self) -> None:
+        for name, keys in LINK_KEYS.items():
+            if name not in self.links and any(self.config[key] for key in keys):
+                try:
+                    if name == "radio":
+                        from toneout.links.radio import Radio
+
+                        self.links[name] = Radio(self)
+                    elif self.port.network:
+                        from toneout.links.net import Net
+
+                        self.links[name] = Net(self)
+                except Exception as error:
+                    self._link_failed(name, error)
+            elif name in self.links:
+                self.station.troubles.set("link_" + name, False)
+
+    def stop_link(self, name: str) -> None:
+        try:
+            self.links.pop(name).close()
+        except Exception:
+            pass  # It was never built, or is too broken to close.
+        if name == "radio":
+            self.port.stop_audio()
+            self.station.outputs.release("ptt")
+            self.deaf = False
+
+    def _link_failed(self, name: str, error: Exception) -> None:
+        """A link's fault must never reach the decoder. It is dropped, and built again in a minute."""
+        self.stop_link(name)
+        self._links_ms = self.now_ms + _LINK_RETRY_MS
+        if "link_" + name not in self.station.troubles.active:
+            self.station.emit("crash", "link", link=name, cause=repr(error)[:80])
+            self.station.troubles.set("link_" + name, True)
+
+    def _dispatch(self) -> None:
+        station = self.station
+        station.refresh_lights()
+        events, station.events = station.events, []
+        if self.state.urgent:
+            self.state.save()
+        for event in events:
+            if event["event"] == "output":
+                self.port.write_output(event["name"], event["on"])
+        utc = station.clock.utc()
+        for event in events:
+            event["utc"], event["up_ms"] = utc, self.now_ms
+            if self._recorded(event):
+                self.journal.append(event)
+            for listener in self.listeners:
+                listener(event)
+            for name in list(self.links):
+                try:
+                    self.links[name].event(event)
+                except Exception as error:
+                    self._link_failed(name, error)
+
+    def _recorded(self, event: dict) -> bool:
+        kind = event["event"]
+        if kind in ("page", "alert") and not (event.get("name") or event.get("meaning")):
+            self._traffic_ms = max(self._traffic_ms, self.now_ms - _TRAFFIC_BURST_MS)
+            if self._traffic_ms > self.now_ms + _TRAFFIC_BURST_MS // 2:
+                return False
+            self._traffic_ms += _TRAFFIC_MS
+        return kind not in _UNRECORDED
+
+    def _write(self) -> None:
+        """One write a turn, at a moment when its stall costs nothing, unless it has waited too long for one."""
+        if self.deaf:
+            return
+        if self.port.may_write(self.hearing):
+            self._write_by_ms = 0
+        elif not self._write_by_ms:
+            self._write_by_ms = self.now_ms + _SAVE_WITHIN_MS
+        if self.now_ms >= self._write_by_ms and not (self.journal.pending and self.journal.flush()):
+            self.state.save()
+            self._write_by_ms = 0
+
+    def close(self) -> None:
+        """An orderly end: outputs rest, links say goodbye, and all that waits is written."""
+        self.port.rest()
+        for name in list(self.links):
+            self.stop_link(name)
+        self.journal.drain()
+        self.state.save()

@@ -1,0 +1,82 @@
+"""Loading and changing the settings. The app imports this only for as long as it takes."""
+
+from toneout.app import LINK_KEYS
+from toneout.store.validate import validate
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.app import App
+
+
+def _first(problems: list) -> str:
+    path, cause = problems[0]
+    return (".".join(str(part + 1 if isinstance(part, int) else part) for part in path) + " " + cause)[:120]
+
+
+def load(app: "App", setup: "dict | None") -> "tuple[dict, str]":
+    """The configuration to run, and what was wrong with the current one if it is not that."""
+    settings = app.settings
+    fault = "missing or damaged"
+    for which, stored in (("given", setup),) if setup else settings.candidates():
+        try:
+            config, problems, _ = validate(stored)
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            problems = [((), repr(error))]  # The parts that the host adds are not what it writes.
+        del stored
+        if not problems:
+            if not setup:
+                settings.running(which)
+            return config, fault if which == "previous" else ""
+        fault = _first(problems)
+    raise ValueError("no usable settings: " + fault)
+
+
+def reconfigure(app: "App", document: dict, source: str, setup: "dict | None") -> list:
+    station, settings = app.station, app.settings
+    if setup is None:
+        for which, setup in settings.candidates():  # noqa: B007
+            if which == "previous" or "settings" not in station.troubles.active:
+                break
+    if setup is None:
+        return [((), "there are no stored settings to change")]
+    setup["document"], setup["changed_on_board"] = document, True
+    config, problems, _ = validate(setup, app.breathe)
+    if not problems:
+        # The host makes the zone's table and picks the county's profile, so the board cannot follow a change of these.
+        for key in ("timezone", "county"):
+            if config[key] != app.config[key]:
+                problems.append((("station", key), "can be changed only with toneout flash"))
+    if not problems:
+        try:
+            app.breathe()
+            settings.save(setup)
+        except OSError:
+            problems.append(((), "the settings could not be written to the board's memory"))
+    if problems:
+        station.emit("config", "refused", source=source, cause=_first(problems))
+        return problems
+    app.breathe()
+    _apply(app, config)
+    station.emit("config", "changed", source=source)
+    station.troubles.set("settings", False)
+    return []
+
+
+def _apply(app: "App", config: dict) -> None:
+    before = app.config
+    changed = [key for key in config if config[key] != before.get(key)]
+    for key in config:
+        if key not in changed:
+            config[key] = before[key]  # One copy in memory, not two.
+    app.config = config
+    app.port.configure(config)
+    app.station.configure(config)
+    if "pins" in changed:
+        app.panel.start()
+    # A page that is on the air just now is finished by the old hearing.
+    if any(key in changed for key in ("pages", "receiver", "keypads", "mdc")):
+        app.stale_hearing = True
+    for name, keys in LINK_KEYS.items():
+        if any(key in changed and key != "web" for key in keys + (("name", "pages") if name == "net" else ())):
+            app.stop_link(name)
+    app.start_links()

@@ -1,0 +1,50 @@
+"""An event in plain words. The sentences stay in words/*.txt, out of the board's memory.
+
+A line there is `event.why = Sentence with {field}.`; `event = ...` serves when there is no line for the reason, and
+`event.unnamed` when the event's name is null. A trouble that has ended is introduced by the line `cleared`.
+"""
+
+import os
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_FOLDER = __file__[: __file__.rfind("explain")] + "words"
+
+
+def sentences() -> "Any":
+    """Yield every (key, sentence)."""
+    for name in sorted(os.listdir(_FOLDER)):
+        with open(_FOLDER + "/" + name, "rb") as file:
+            for line in file:
+                key, found, sentence = line.decode().partition(" = ")
+                if found and key[0] != "#":
+                    yield key.strip(), sentence.strip()
+
+
+def _spelled(value: "Any") -> str:
+    if isinstance(value, (list, tuple)):
+        return "/".join(_spelled(part) for part in value)
+    return "%.1f" % value if isinstance(value, float) else "?" if value is None else str(value)
+
+
+def explain(event: dict, words: "dict | None" = None) -> str:
+    """A host that explains many events passes `dict(sentences())` as `words`."""
+    kind = event["event"]
+    keys = ["%s.%s" % (kind, event.get("why")), kind]
+    if "name" in event and event["name"] is None:
+        keys.insert(1, kind + ".unnamed")
+    if words is None:
+        words = {key: sentence for key, sentence in sentences() if key in keys or key == "cleared"}
+    for key in keys:
+        if key in words:
+            # Split first and fill afterwards, so that braces in a user's text stay text.
+            parts = words[key].split("{")
+            text = words["cleared"] + " " if kind == "trouble" and event.get("on") is False else ""
+            text += parts[0]
+            for part in parts[1:]:
+                field, _, rest = part.partition("}")
+                text += _spelled(event.get(field)) + rest
+            return text
+    return ("%s %s" % (kind, event.get("why") or "")).strip().replace("_", " ")

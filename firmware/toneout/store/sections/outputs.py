@@ -1,0 +1,54 @@
+"""[speakers], [lights] and [[output]], and the table of every output with its role and longest on-time."""
+
+from toneout.station.lights import LAMPS
+from toneout.store.hours import read_hours
+from toneout.store.section import Section
+from toneout.store.sections.siren import CALL_TYPES
+
+
+def read(root: Section, config: dict, board: "dict | None") -> None:
+    speakers = root.section("speakers")
+    open_ms = speakers.duration_ms("seconds", 45, 5, 1800)
+    longest_ms = max(open_ms, speakers.duration_ms("longest_minutes", 5, 1, 30))
+    config["speakers"] = {
+        "open_ms": open_ms,
+        "longest_ms": longest_ms,
+        "quiet_ms": speakers.duration_ms("quiet_seconds", 15, 2, 120),
+        "monitor": speakers.lines("monitor_hours", read_hours, 14) or (),
+        "mute_ms": speakers.duration_ms("mute_minutes", 60, 1, 720),
+    }
+    shared = {
+        "siren": ("siren", config["siren"]["longest_ms"]),
+        "speakers": ("speakers", longest_ms),
+        "lights": ("lights", root.section("lights").duration_ms("minutes", 5, 0.1, 120)),
+    }
+    indicator = ("indicator", 3_600_000)
+    outputs = {
+        "chime": ("chime", 2000),
+        "trouble": indicator,
+        "trouble_buzzer": indicator,
+        "knox_light": indicator,
+        # The readers of [knox_box] and [radio] may tighten these two.
+        "knox_release": ("knox_release", 120_000),
+        "ptt": ("ptt", 15_000),
+    }
+    outputs.update(shared)
+    lamp = ("lamp", 0)
+    for name in LAMPS:
+        outputs[name] = lamp
+    for company, (own, _) in config["companies"].items():
+        for name in own:
+            outputs[name + "_" + company] = shared[name]
+
+    timed = []
+    for output in root.sections("output", 8):
+        name = output.identifier("name", 20)
+        if name in outputs or name.split("_")[0] in shared:
+            output.refuse("name", "is taken, or begins like a built-in output's name")
+        outputs[name] = ("timed", output.duration_ms("seconds", 60, 0.2, 7200))
+        company = output.choice("company", None, config["companies"])
+        on = output.choice("on", "page", ("page", "acknowledged", "responding"))
+        types = output.choices("types", CALL_TYPES, CALL_TYPES)
+        timed.append((name, on, company, types, output.lines("hours", read_hours, 7)))
+    config["outputs"] = outputs
+    config["timed"] = tuple(timed)

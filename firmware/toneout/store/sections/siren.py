@@ -1,0 +1,52 @@
+"""[siren], its patterns, and [[whistle]]."""
+
+from toneout.store.hours import read_exception, read_hours, read_moment
+from toneout.store.section import Section
+
+CALL_TYPES = ("fire", "ems", "rescue", "structure")
+
+
+def _patterns(siren: Section, longest_ms: int, budget_ms: int) -> dict:
+    """Each is (on_ms, off_ms, cycles)."""
+    patterns = {"fire": (15_000, 10_000, 3), "short": (5000, 10_000, 1), "tornado": (195_000, 10_000, 1)}
+    tables = siren.section("patterns")
+    if len(tables.table) > 8:
+        tables.refuse(None, "has more than 8 patterns")
+    for name in list(tables.table)[:8]:
+        table = tables.section(name)
+        on_ms = table.duration_ms("on_seconds", 15, 1, 600)
+        patterns[name] = (on_ms, table.duration_ms("off_seconds", 10, 2, 120), table.whole("cycles", 1, 1, 20))
+        if on_ms > longest_ms:
+            table.refuse("on_seconds", "is longer than [siren] longest_seconds, %d" % (longest_ms // 1000))
+        elif on_ms * patterns[name][2] > budget_ms:
+            table.warn(None, "runs longer than [siren] budget_minutes, and will be cut short")
+    return patterns
+
+
+def read(root: Section, config: dict, board: "dict | None") -> None:
+    siren = root.section("siren")
+    # 200 s lets the longest signal in common use, a 195 s tornado warning, through.
+    longest_ms = siren.duration_ms("longest_seconds", 200, 1, 600)
+    budget_ms = siren.duration_ms("budget_minutes", 10, 1, 30)
+    patterns = _patterns(siren, longest_ms, budget_ms)
+    exceptions = siren.lines("exceptions", read_exception, 24) or ()
+    config["siren"] = {
+        "hours": siren.lines("hours", read_hours, 28),
+        # One day beats a range, and a date with a year beats one without.
+        "exceptions": tuple(sorted(exceptions, key=lambda line: (line[0] < 10_000, line[0] != line[1]))),
+        "patterns": patterns,
+        "longest_ms": longest_ms,
+        "budget_ms": budget_ms,
+        "unknown_clock": siren.choice("unknown_clock", "sound", ("sound", "silent")) == "sound",
+        "on_retone": siren.flag("on_retone", True),
+        "unanswered_ms": siren.duration_ms("unless_unanswered_seconds", None, 10, 900),
+        "retoned": siren.flag("unless_retoned"),
+        "types": siren.choices("unless_types", (), CALL_TYPES),
+    }
+    whistles = []
+    for whistle in root.sections("whistle", 8):
+        name = whistle.text("name", "Whistle")
+        moments = whistle.lines("when", read_moment, 7, True) or ()
+        pattern = whistle.choice("pattern", "short", patterns)
+        whistles.append((name, moments, pattern, whistle.flag("silent"), whistle.flag("ignore_hours")))
+    config["whistles"] = tuple(whistles)

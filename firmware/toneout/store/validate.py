@@ -1,0 +1,59 @@
+"""The one validator, for board, web page and host. A setup goes in; plain configuration and problems come out."""
+
+from toneout.compat import unload
+from toneout.store.section import Section
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+FORMAT = 1
+# Each reader fills in its keys of the configuration, and may use those of the readers before it.
+_ALWAYS = ("station", "siren", "page", "procedure", "outputs")
+# These are loaded only when one of their keys is present, and their result goes under the first key.
+_OPTIONAL = (("knox", "knox_box"), ("radio",), ("network",), ("mqtt",), ("webhook",), ("ntfy",), ("web",), ("pins",))
+
+
+def overlay(profile: dict, document: dict) -> dict:
+    """The station's settings laid over its county's."""
+    merged = dict(profile)
+    for key, value in document.items():
+        under = merged.get(key)
+        if isinstance(under, dict) and isinstance(value, dict):
+            value = overlay(under, value)
+        elif key == "alert" and isinstance(under, list) and isinstance(value, list):
+            value = value + under  # The first rule that fits wins.
+        merged[key] = value
+    return merged
+
+
+def _read(name: str, root: Section, config: dict, board: "dict | None") -> "Any":
+    module = "toneout.store.sections." + name
+    root.breathe()
+    try:
+        return __import__(module, None, None, ("read",)).read(root, config, board)  # type: ignore[attr-defined]
+    finally:
+        unload(module)
+
+
+def validate(setup: dict, breathe: "Any" = None) -> "tuple[dict, list, list]":
+    """Return (config, problems, warnings). With any problem, the configuration must not be used.
+
+    A running board passes `breathe`, which is called between the steps so that it goes on listening.
+    """
+    problems: list = []
+    warnings: list = []
+    config: dict = {"zone": setup.get("zone"), "inputs": [], "keypads": (), "mdc": False}
+    if setup.get("format") != FORMAT or not isinstance(setup.get("document"), dict):
+        return config, [((), "these settings are not in a format that this firmware knows")], warnings
+    board = setup.get("board")
+    root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe)
+    for name in _ALWAYS:
+        _read(name, root, config, board)
+    for keys in _OPTIONAL:
+        root.asked.extend(keys)
+        name = keys[0]
+        wanted = any(key in root.table for key in keys) or (name == "pins" and board)
+        config[name] = _read(name, root, config, board) if wanted else None
+    root.finish()
+    return config, problems, warnings

@@ -1,0 +1,39 @@
+"""`toneout check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from toneout_host.station_file import load_station
+
+
+def run(
+    station: Annotated[Path, typer.Argument(help="The station file.")],
+    board: Annotated[str | None, typer.Option(help="Also check the pins against this board.")] = None,
+) -> None:
+    """Check a station file, and show its pages and the week's siren hours."""
+    from toneout_host import summary
+    from toneout_host.confusable import confusions
+
+    station_file = load_station(station, board)
+    config = station_file.config
+    warnings = station_file.warnings + [
+        station_file.place(("page", max(one, other), "tones"), f"can be confused: {sentence}")
+        for one, other, sentence in confusions(config["pages"], config["receiver"])
+    ]
+    if "siren" in station_file.setup["document"] and not (config["whistles"] or any(p.siren for p in config["pages"])):
+        warnings.append(station_file.place(("siren",), "is set up, but no [[page]] has siren = true"))
+
+    print(f"{config['name']} ({', '.join(filter(None, (config['timezone'], config['county'])))})\n\nPages")
+    print("\n".join("  " + line for line in summary.page_lines(config)))
+    print("\nSiren hours (each mark is half an hour: # may sound, + for part of it, . held back)")
+    print("\n".join("  " + line for line in summary.week_grid(config["siren"])))
+    if rules := summary.night_rules(config["siren"]):
+        print(f"  Outside these hours it sounds all the same if {', or '.join(rules)}.")
+    print()
+    for warning in warnings:
+        print(f"Warning: {warning}")
+    print(
+        f"{station} can be used" + (f", with {len(warnings)} warning{'s' * (len(warnings) > 1)}." if warnings else ".")
+    )

@@ -1,0 +1,170 @@
+"""Scenario files: what happens on the air and at the station, and what is expected to come of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from toneout.store.section import REQUIRED, Section, suggest
+from toneout.store.sections.siren import CALL_TYPES
+from toneout.store.validate import overlay
+from toneout_host.dispatcher import TONE_DBFS, VOICE_DBFS, Dispatcher, find_page, page_audio
+from toneout_host.errors import InputError
+from toneout_host.paths import SEEDS
+from toneout_host.signals import alerts
+from toneout_host.signals.keypad import keypad
+from toneout_host.signals.tones import Audio, to_pcm
+from toneout_host.signals.voice import speech
+from toneout_host.simulator import Simulation
+from toneout_host.simulator.port import input_names
+from toneout_host.simulator.start import MAX_SECONDS, read_start
+from toneout_host.station_file import MAX_BYTES, StationFile, load_station, parse_station, parse_toml, placed
+from toneout_host.text_file import read_text
+from toneout_host.timeline import Event
+
+FOLDER = SEEDS / "scenarios"
+Action = Callable[[Simulation, Dispatcher], None]
+_ACTIONS = ("dispatch", "tones", "voice_seconds", "alert", "keypad", "press", "switch", "power_off_seconds")
+
+
+@dataclass(frozen=True)
+class Expectation:
+    fields: dict[str, Any]
+    between: tuple[float, float]
+    times: int | None  # None is at least once.
+
+    def found(self, events: list[Event]) -> int:
+        def fits(event: Event) -> bool:
+            return all(
+                wanted in have if isinstance(have := event.get(key), list) and key == "states" else have == wanted
+                for key, wanted in self.fields.items()
+            )
+
+        return sum(self.between[0] <= event["t"] <= self.between[1] and fits(event) for event in events)
+
+    def met(self, events: list[Event]) -> bool:
+        return self.found(events) > 0 if self.times is None else self.found(events) == self.times
+
+    def __str__(self) -> str:
+        what = " ".join(
+            f"{value}" if key in ("event", "why") else f"{key}={value}" for key, value in self.fields.items()
+        )
+        often = {None: "", 0: " never", 1: " once"}.get(self.times, f" {self.times} times")
+        return f"{what}{often} from {self.between[0]:g} to {self.between[1]:g} s"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    title: str
+    station: StationFile
+    at: datetime | None
+    seconds: float
+    steps: list[tuple[float, Action]]
+    expectations: list[Expectation]
+
+
+def scenario_names() -> list[str]:
+    return sorted(path.relative_to(FOLDER).with_suffix("").as_posix() for path in FOLDER.glob("*/*.toml"))
+
+
+def _find(name: str) -> Path:
+    if name in scenario_names() and not Path(name).is_file():
+        return FOLDER / f"{name}.toml"
+    if not Path(name).exists():
+        hint = suggest(name, scenario_names()) or "; `toneout simulate --list-scenarios` names the built-in ones"
+        raise InputError(f"{name}: there is no such scenario{hint}")
+    return Path(name)
+
+
+def _alert(step: Section) -> Audio:
+    kind = step.choice("alert", REQUIRED, ("steady", "pulsed", "hi-low"))
+    seconds = step.number("seconds", 3, 0.5, 20)
+    if kind == "steady":
+        return alerts.steady(seconds=seconds, dbfs=TONE_DBFS)
+    count = round(seconds * 2)
+    return alerts.pulsed(count=count, dbfs=TONE_DBFS) if kind == "pulsed" else alerts.hi_low(count, dbfs=TONE_DBFS)
+
+
+def _action(step: Section, config: dict[str, Any]) -> Action:
+    given = [key for key in _ACTIONS if key in step.table]
+    if len(given) != 1:
+        step.asked.extend(_ACTIONS)
+        raise InputError(f"must have exactly one of {', '.join(_ACTIONS)}")
+    key = given[0]
+    if key == "dispatch":
+        name, call_type = find_page(config, step.text(key, longest=60)).name, step.choice("type", None, CALL_TYPES)
+        return lambda _, dispatcher: dispatcher.dispatch(name, call_type)
+    if key == "press":
+        name = step.choice(key, REQUIRED, input_names(config))
+        return lambda simulation, _: simulation.press(name)
+    if key == "switch":
+        name, on = step.choice(key, REQUIRED, input_names(config)), step.flag("on", True)
+        return lambda simulation, _: simulation.switch(name, on)
+    if key == "power_off_seconds":
+        seconds = step.number(key, REQUIRED, 0, 3600)
+        return lambda simulation, _: simulation.reboot(seconds)
+    if key == "tones":
+        audio = page_audio(find_page(config, step.text(key, longest=60)), config["receiver"]["p25"])
+    elif key == "voice_seconds":
+        audio = speech(step.number(key, REQUIRED, 0.5, 120), 1, VOICE_DBFS)
+    elif key == "alert":
+        audio = _alert(step)
+    else:
+        digits = step.text(key, secret=True).upper()
+        if not digits or set(digits) - set("0123456789*#ABCD"):
+            raise InputError("keypad may hold only 0 to 9, *, # and A to D")
+        audio = keypad(digits, step.choice("set", "dtmf", ("dtmf", "knox")))
+    return lambda simulation, _: simulation.play(to_pcm(audio))
+
+
+def _expectation(table: Section, seconds: float) -> Expectation:
+    table.text("event")
+    between = (table.number("from", 0, 0, MAX_SECONDS), table.number("to", seconds, 0, MAX_SECONDS))
+    times = table.whole("times", None, 0, 10_000)
+    return Expectation(
+        {key: table.raw(key) for key in table.table if key not in ("from", "to", "times")}, between, times
+    )
+
+
+def load_scenario(name: str, station_path: Path | None = None) -> Scenario:
+    """`station_path` replaces the station that the scenario names."""
+    path = _find(name)
+    document, text = parse_toml(read_text(path, MAX_BYTES), name)
+    problems: list[Any] = []
+    root = Section(document, (), problems, [])
+    title = root.text("title", name, 200)
+    own_station = root.text("station", None if station_path else REQUIRED, 200)
+    at, seconds = str(root.raw("at", True)), root.number("seconds", REQUIRED, 1, MAX_SECONDS)
+    changes = root.section("settings")
+    changes.asked.extend(changes.table)
+    if problems:
+        raise InputError("\n".join(placed(name, text, problems)))
+    station = load_station(station_path or path.parent / own_station)
+    if changes.table:
+        merged = overlay(parse_toml(station.text, station.name)[0], changes.table)
+        station = parse_station(tomlkit.dumps(merged), f"{name} (its [settings] over the station)")
+    steps = []
+    for step in root.sections("step", 200):
+        try:
+            steps.append((step.number("t", REQUIRED, 0, seconds), _action(step, station.config)))
+        except InputError as error:
+            step.asked.extend(step.table)
+            step.refuse(None, str(error))
+    expectations = [_expectation(table, seconds) for table in root.sections("expect", 200)]
+    root.finish()
+    if problems:
+        raise InputError("\n".join(placed(name, text, problems)))
+    start = read_start(at, station, f"{name}: at")
+    return Scenario(title, station, start, seconds, sorted(steps, key=lambda step: step[0]), expectations)
+
+
+def play(scenario: Scenario, simulation: Simulation) -> None:
+    dispatcher = Dispatcher(simulation)
+    for t, action in [*scenario.steps, (scenario.seconds, lambda *_: None)]:
+        while simulation.seconds < t - 0.001:
+            simulation.run(min(1 if dispatcher.watching else 60, t - simulation.seconds))
+            dispatcher.tick()
+        action(simulation, dispatcher)

@@ -1,0 +1,166 @@
+"""Runs the app turn by turn: in 32 ms turns while anything is going on, and in long ones through quiet hours."""
+
+import copy
+import time
+import zlib
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from toneout.app import App
+from toneout.store.section import shown, suggest
+from toneout.store.settings import Settings
+from toneout_host import zones
+from toneout_host.errors import InputError
+from toneout_host.memory_files import MemoryFiles
+from toneout_host.simulator.port import RATE, SAMPLES_PER_MS, Pcm, SimulatedPort
+from toneout_host.station_file import StationFile
+from toneout_host.timeline import Event
+
+TURN = 256
+_PRESS = RATE // 5
+_SILENCE_HEARD = 5 * RATE
+_LIVELY = 20 * RATE
+
+
+def utc_of(local: datetime, station: StationFile) -> float:
+    """A time without an offset is the station's own; in an hour that repeats, the first of the two."""
+    zone = zones.find_zone(station.config["timezone"])
+    return (local if local.tzinfo else local.replace(tzinfo=zone)).timestamp()
+
+
+class Simulation:
+    """`events` collects every event, each with `t` in seconds from the start and its local `time`."""
+
+    def __init__(self, station: StationFile, at: datetime | None = None, files: Any = None, online: bool = False):
+        self.events: list[Event] = []
+        self.listeners: list[Callable[[Event], None]] = [self.events.append]
+        self.online = online
+        seed = None if online else zlib.crc32(station.config["name"].encode())
+        self.port = SimulatedPort(files or MemoryFiles(), at and utc_of(at, station), seed)
+        if online:
+            from toneout_host.host_network import HostNetwork
+
+            self.port.network = HostNetwork()
+        settings = Settings(self.port.files)
+        if settings.load() is None:
+            setup = copy.deepcopy(station.setup)
+            if at and (zone := zones.find_zone(station.config["timezone"])):
+                setup["zone"] = zones.zone_table(zone, min(at.year, 2025))
+            settings.save(setup)
+        self._releases: dict[str, int] = {}
+        self._active_sample = self._audio_sample = -_LIVELY
+        self.app: App
+        self._boot()
+
+    @property
+    def seconds(self) -> float:
+        return self.port.sample / RATE
+
+    @property
+    def transmitted(self) -> Pcm:
+        """The transmitter's audio, on the run's own time line, to the end of the last transmission."""
+        sent = self.port.sent
+        audio = np.zeros(sent[-1][0] + len(sent[-1][1]) if sent else 0, np.int16)
+        for start, block in sent:
+            audio[start : start + len(block)] = block
+        return audio
+
+    def _boot(self) -> None:
+        self.port.boot_sample = self.port.sample
+        self.app = App(self.port)
+        self.app.listeners.append(self.note)
+        self.app.step()
+
+    def note(self, event: Event) -> None:
+        """Put an event on the time line."""
+        self._active_sample = self.port.sample
+        clock = self.app.station.clock
+        stamped = {**event, "t": self.seconds, "time": clock.iso(event.get("utc", clock.utc()))}
+        for listener in self.listeners:
+            listener(stamped)
+
+    def play(self, audio: Pcm | Iterable[Pcm]) -> None:
+        """Mix audio, whole or in blocks, into the receiver from now on."""
+        self.port.play([audio] if isinstance(audio, np.ndarray) else audio)
+
+    @property
+    def playing(self) -> bool:
+        return bool(self.port.tracks)
+
+    def check_input(self, name: str) -> None:
+        names = self.port.input_names
+        if name not in names:
+            raise InputError(
+                f"there is no input {shown(name)}; the inputs are {', '.join(names)}{suggest(name, names)}"
+            )
+
+    def switch(self, name: str, active: bool) -> None:
+        self.check_input(name)
+        self._active_sample = self.port.sample
+        (self.port.inputs.add if active else self.port.inputs.discard)(name)
+
+    def press(self, name: str) -> None:
+        """Push a button for a moment."""
+        self.switch(name, True)
+        self._releases[name] = self.port.sample + _PRESS
+
+    def set_clock(self, utc: int | None) -> None:
+        self.port.utc_at_start = None if utc is None else utc - self.port.sample // RATE
+        self.app.station.clock.set(utc, "simulator")
+
+    def power_off(self) -> None:
+        """Cut the power: the relays drop, and whatever was not yet written is lost."""
+        for name in self.app.station.outputs.names_on():
+            self.note({"event": "output", "name": name, "on": False})
+        self.port.rest()
+        self.app.listeners.clear()
+        for name in list(self.app.links):
+            self.app.stop_link(name)
+
+    def reboot(self, off_seconds: float = 0) -> None:
+        self.power_off()
+        for _ in range(round(off_seconds * RATE / TURN)):
+            self.port.advance(TURN)
+        self.port.read_audio()
+        self._boot()
+
+    def _turn_length(self) -> int:
+        port, station = self.port, self.app.station
+        lively = port.sample - max(self._active_sample, self._audio_sample) < _LIVELY
+        if lively or self.online or port.tracks or station.siren.runs or self.app.journal.pending:
+            return TURN
+        # Whole seconds, or every fifth of the wall clock, so that what is scheduled still comes on time.
+        stride = 1 if station.incidents.open or station.knox or self.app.links else 5
+        count = (stride - (station.clock.utc() or 0) % stride) * RATE - port.sample % RATE
+        due_ms = station.outputs.due_ms
+        return count if due_ms is None else max(TURN, min(count, (due_ms - port.now_ms()) * SAMPLES_PER_MS))
+
+    def run(self, seconds: float) -> None:
+        """Let time pass: at once, or, when online, as fast as the world outside does."""
+        port = self.port
+        end = port.sample + round(seconds * RATE)
+        began = time.monotonic() - self.seconds
+        while port.sample < end:
+            port.advance(min(self._turn_length(), end - port.sample))
+            if port.block is not None:
+                self._audio_sample = port.sample
+            elif port.sample - self._audio_sample < _SILENCE_HEARD:
+                port.hear_silence()
+            if self.online:
+                time.sleep(max(0, began + self.seconds - time.monotonic()))
+            self.app.step()
+            for name in [name for name, sample in self._releases.items() if sample <= port.sample]:
+                del self._releases[name]
+                port.inputs.discard(name)
+
+    def close(self) -> None:
+        """End the run, giving the network a moment to take the last events."""
+        self.app.listeners.clear()
+        net = self.app.links.get("net")
+        for _ in range(30):
+            if net and not net.idle:
+                self.run(0.1)
+        self.app.close()

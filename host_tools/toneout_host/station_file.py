@@ -1,0 +1,134 @@
+"""Reads a station file into the setup that a board stores, and has the firmware's validator judge it."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from toneout.store.section import shown, suggest
+from toneout.store.validate import FORMAT, validate
+from toneout_host import toml_places, zones
+from toneout_host.boards import load_board
+from toneout_host.counties import county_names, load_profile
+from toneout_host.errors import InputError
+from toneout_host.text_file import read_text
+from toneout_host.web_password import seal
+
+MAX_BYTES = 64 * 1024
+Remark = tuple[toml_places.Path, str]
+# A word processor's quotation marks and spaces, where TOML wants plain ones.
+_TYPESET = str.maketrans("\u201c\u201d\u201e\u2018\u2019\xa0\u202f", '"""\'\'  ')
+_SYNTAX_HINTS = (
+    ("Invalid value", 'text needs "quotes", and true and false are written in lower case'),
+    ("Cannot overwrite", "this key is given twice, or a [[page]] heading is missing above it"),
+    ("Cannot declare", "this heading is given twice; a heading that repeats takes double brackets, as in [[page]]"),
+    ("Unclosed array", "a list needs commas between its entries and a closing ]"),
+    ("Illegal character", "a closing quotation mark is missing"),
+    ("Unterminated string", "a closing quotation mark is missing"),
+    ("Expected newline", 'text and times need "quotes", decimals a point, and a remark a # before it'),
+    ("Expected '='", "each line must be a [heading], key = value, or a # remark"),
+    ("Unescaped", "write a backslash twice"),
+)
+
+
+@dataclass(frozen=True)
+class StationFile:
+    name: str
+    text: str
+    setup: dict[str, Any]
+    config: dict[str, Any]
+    warnings: list[str]
+
+    def place(self, path: toml_places.Path, cause: str) -> str:
+        return placed(self.name, self.text, [(path, cause)])[0]
+
+
+def placed(name: str, text: str, remarks: list[Remark]) -> list[str]:
+    """Each remark as `file, line N: [table] key cause`, in the file's order."""
+    lines = toml_places.key_lines(text) if remarks else {}
+    messages = []
+    for path, cause in remarks:
+        line = toml_places.line_of(path, lines)
+        words = [str(part) for part in path if isinstance(part, str)]
+        if len(path) > 1 and isinstance(path[1], int):
+            key = f"[[{words[0]}]] {'.'.join(words[1:])}"
+        else:
+            key = f"[{'.'.join(words[:-1])}] {words[-1]}" if len(words) > 1 else "".join(words)
+        key = "".join(letter if letter.isprintable() else " " for letter in key[:80]).strip()
+        messages.append((line or 0, f"{name}{f', line {line}' if line else ''}: {key} {cause}"))
+    return [message for _, message in sorted(messages, key=lambda pair: pair[0])]
+
+
+def _plain(line: str) -> str:
+    """A line with typeset marks made plain, except inside a properly quoted text."""
+    return re.sub(r'"[^"\n]*"|[^"]+', lambda m: m[0] if m[0][0] == '"' else m[0].translate(_TYPESET), line)
+
+
+def parse_toml(text: str, name: str) -> tuple[dict[str, Any], str]:
+    """The document, and the text that it was read from once typeset marks were made plain."""
+    try:
+        try:
+            return tomllib.loads(text), text
+        except tomllib.TOMLDecodeError:
+            text = "\n".join(map(_plain, text.split("\n")))
+            return tomllib.loads(text), text
+    except (RecursionError, ValueError) as error:
+        found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
+        if not found:
+            raise InputError(f"{name}: a value is nested too deeply or is far too long") from None
+    number = int(found[2] or text.rstrip().count("\n") + 1)
+    # Only the key is quoted back: the value may be a password.
+    key = re.match(r"\s*([\w.-]{1,40})\s*=", text.split("\n")[number - 1])
+    hint = next((hint for start, hint in _SYNTAX_HINTS if found[1].startswith(start)), found[1].lower())
+    raise InputError(f"{name}, line {number}: {key[1] if key else 'this line'} cannot be read: {hint}")
+
+
+def _station_key(document: dict[str, Any], key: str) -> str:
+    station = document.get("station")
+    value = station.get(key) if isinstance(station, dict) else None
+    return value if isinstance(value, str) else ""
+
+
+def _host_parts(document: dict[str, Any], board: str | None, problems: list[Remark]) -> dict[str, Any]:
+    """What only the host can look up: the zone's changes, the county's profile and the board's file."""
+    parts: dict[str, Any] = {"zone": None, "profile": None, "board": load_board(board) if board else None}
+    if zone := zones.find_zone(_station_key(document, "timezone")):
+        parts["zone"] = zones.zone_table(zone)
+    county = _station_key(document, "county").strip().lower()
+    if county.removesuffix(" county") in county_names():
+        parts["profile"] = load_profile(county.removesuffix(" county"))
+    elif county:
+        names = county_names()
+        cause = f"must be one of {', '.join(names)}, not {shown(county)}{suggest(county, names)}"
+        problems.append((("station", "county"), cause))
+    if not board and _station_key(document, "board"):
+        try:
+            parts["board"] = load_board(_station_key(document, "board"))
+        except InputError as error:
+            problems.append((("station", "board"), f"is wrong: {error}"))
+    return parts
+
+
+def parse_station(text: str, name: str = "station.toml", board: str | None = None) -> StationFile:
+    """`board` overrides the file's own. Raises InputError with a line for each problem."""
+    document, plain = parse_toml(text, name)
+    if not document:
+        raise InputError(f"{name}: the file has no settings; `toneout init` writes one to start from")
+    problems: list[Remark] = []
+    setup = {"format": FORMAT, "document": document, **_host_parts(document, board, problems)}
+    config, refused, warnings = validate(setup)
+    zone = _station_key(document, "timezone")
+    for path, cause in refused:
+        guess = path == ("station", "timezone") and zone and zones.meant(zone[:60])
+        problems.append((path, f'{shown(zone)} is not a known time zone; did you mean "{guess}"?' if guess else cause))
+    if problems:
+        raise InputError("\n".join(placed(name, plain, problems)))
+    if zone.strip().upper() in ("EST", "MST"):
+        warnings.append((("station", "timezone"), f'has no summer time; did you mean "{zones.meant(zone)}"?'))
+    seal(document)
+    return StationFile(name, plain, setup, config, placed(name, plain, warnings))
+
+
+def load_station(path: Path | str, board: str | None = None) -> StationFile:
+    return parse_station(read_text(path, MAX_BYTES), str(path), board)

@@ -1,0 +1,64 @@
+"""What a station file comes to, in words and as a grid of the week."""
+
+import calendar
+from typing import Any
+
+from toneout.calendar import DAY, windows_on, within
+from toneout_host.tone_tables import standard_name
+
+_MONDAY = 4  # 1970-01-05.
+_SIREN = {False: "no siren", True: "siren within hours", "always": "siren at every hour"}
+
+
+def _windows(windows: tuple[tuple[int, int], ...]) -> str:
+    def clock(minute: int) -> str:
+        return "24:00" if minute == DAY else f"{minute // 60 % 24:02}:{minute % 60:02}"
+
+    spans = [f"{clock(start)}-{clock(end)}{' (next day)' * (end > DAY)}" for start, end in sorted(windows)]
+    return ", ".join(spans) or "off"
+
+
+def _date(digits: int) -> str:
+    if digits < 0:
+        week = ("last", "first", "second", "third", "fourth")[-digits // 10 % 10]
+        return f"{week} {calendar.day_name[-digits % 10]} of {calendar.month_name[-digits // 100]}"
+    year = f" {digits // 10_000}" if digits > 9999 else ""
+    return f"{calendar.month_abbr[digits // 100 % 100]} {digits % 100}{year}"
+
+
+def week_grid(siren: dict[str, Any]) -> list[str]:
+    lines = ["     " + "".join(f"{hour:<6}" for hour in range(0, 24, 3)).rstrip()]
+    for day in range(_MONDAY, _MONDAY + 7):
+        allowed = [within(day * DAY + minute, siren["hours"]) for minute in range(DAY)]
+        halves = [allowed[start : start + 30] for start in range(0, DAY, 30)]
+        cells = "".join("#" if all(half) else "+" if any(half) else "." for half in halves)
+        lines.append(f"{calendar.day_abbr[day - _MONDAY]}  {cells}  {_windows(windows_on(day, siren['hours']))}")
+    for first, last, windows in siren["exceptions"]:
+        dates = _date(first) + (f" to {_date(last)}" if last != first else "")
+        lines.append(f"Except {dates}{', every year' * (first < 10_000)}: {_windows(windows)}")
+    return lines
+
+
+def night_rules(siren: dict[str, Any]) -> list[str]:
+    """When the siren sounds outside its hours after all."""
+    rules = [f"the call is of type {name}" for name in siren["types"]]
+    if siren["unanswered_ms"]:
+        rules.append(f"nobody acknowledges within {siren['unanswered_ms'] // 1000} s")
+    if siren["retoned"]:
+        rules.append("the call is re-toned")
+    return rules
+
+
+def page_lines(config: dict[str, Any]) -> list[str]:
+    rows = []
+    for page in config["pages"]:
+        hz = [tenths / 10 for tenths in page.tones]
+        siren = _SIREN[page.siren]
+        if page.siren:
+            on_ms, off_ms, cycles = config["siren"]["patterns"][page.pattern]
+            siren += f": {cycles} x {on_ms / 1000:g} s" + (f", {off_ms / 1000:g} s apart" if cycles > 1 else "")
+        odd = [f"{each:g}" for each in hz if not standard_name(each)]
+        note = f"({' and '.join(odd)}: not a standard tone)" if odd else ""
+        rows.append((page.name, " / ".join(f"{each:.1f}" for each in hz) + " Hz", page.kind, siren, note))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]
