@@ -13,7 +13,7 @@ _REJOIN_MS = const(30_000)  # Long enough for a scan, a join and DHCP; trying so
 
 
 class BoardNetwork(Network):
-    """`board["network"]` is "wifi", or "ethernet" for a WIZnet chip.
+    """`board["network"]` is "wifi" or "wiznet5k".
 
     With `defaults` false (in the emulator) only servers that the station file names are ever asked.
     """

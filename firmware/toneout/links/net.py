@@ -1,0 +1,118 @@
+"""The one link that the app builds for everything on IP. It imports only what the station file asks for."""
+
+from binascii import hexlify
+
+from toneout.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.app import App
+
+_WATCH_MS = const(1000)
+_FRESH_MS = const(30_000)  # Half the turnout time allowed for a medical call: older than this is history.
+_RECENT = const(8)  # One call's events.
+
+
+class Net:
+    def __init__(self, app: "App") -> None:
+        self.app = app
+        self.network: Any = app.port.network
+        config = app.config
+        self.settings: dict = config["network"] or {}
+        self.network.start(config["network"])
+        self.address = self.network.address()
+        self.due_ms = self.watch_ms = 0
+        self.names: dict = {}  # host name: (address, when to ask again)
+        self.links: list = []
+
+        # Ids begin again if the journal is ever wiped, so receivers get an epoch that tells the two series apart.
+        self.start_id = self.old_id = app.journal.last_id
+        self.epoch, self.stored = app.state.get("outbox") or (None, {})
+        if not self.epoch or max(list(self.stored.values()) + [0]) > self.start_id:
+            self.epoch, self.stored = self.token(4), {}
+        self.cursors: dict = {}
+        self.recent: list = []  # The last second's events, so that a link which keeps up never has to read flash.
+        self.marks: list = []  # (when, id): then the events up to that id turn old. No step of the clock affects this.
+
+        if config["mqtt"]:
+            from toneout.links.mqtt import Mqtt
+
+            self.links.append(Mqtt(self, "mqtt", config["mqtt"]))
+        for settings in config["webhook"] or ():
+            from toneout.links.webhook import Webhook
+
+            self.links.append(Webhook(self, settings["link"], settings))
+        if config["ntfy"]:
+            from toneout.links.ntfy import Ntfy
+
+            self.links.append(Ntfy(self, "ntfy", config["ntfy"]))
+        server = self.settings.get("time_server")
+        if server is None and self.network.time_server:
+            server = (self.network.time_server, 123)
+        if server:
+            from toneout.links.sntp import Sntp
+
+            self.links.append(Sntp(self, "time", server))
+        if self.cursors != self.stored:
+            self.save_cursors()
+
+    def token(self, count: int) -> str:
+        return hexlify(self.app.port.random(count)).decode()
+
+    def save_cursors(self) -> None:
+        self.app.state.set("outbox", [self.epoch, dict(self.cursors)])
+
+    def event(self, event: dict) -> None:
+        if "id" in event:
+            self.recent = self.recent[1 - _RECENT :] + [event]
+
+    def poll(self, now_ms: int) -> None:
+        if now_ms < self.due_ms:
+            return
+        if now_ms >= self.watch_ms:
+            self.watch_ms = now_ms + _WATCH_MS
+            self._watch(now_ms)
+        due_ms = self.watch_ms
+        for link in self.links:
+            if now_ms >= link.due_ms:
+                link.step(now_ms)
+            if link.due_ms < due_ms:
+                due_ms = link.due_ms
+        self.due_ms = due_ms
+
+    def _watch(self, now_ms: int) -> None:
+        try:
+            self.network.poll(now_ms)
+        except OSError:
+            pass  # The join is tried again, and meanwhile the links report that there is no network.
+        marks, last_id = self.marks, self.app.journal.last_id
+        if last_id > (marks[-1][1] if marks else self.old_id):
+            marks.append((now_ms + _FRESH_MS - _WATCH_MS, last_id))
+        else:
+            self.recent.clear()
+        while marks and now_ms >= marks[0][0]:
+            self.old_id = marks.pop(0)[1]
+        address = self.network.address()
+        if address != self.address:
+            self.address = address
+            for link in self.links:
+                if link.stream:
+                    link.fail(now_ms, "no_network")
+        down = any(link.trouble_ms and now_ms >= link.trouble_ms for link in self.links)
+        self.app.station.troubles.set("network", down)
+
+    @property
+    def idle(self) -> bool:
+        """Every event so far has been delivered."""
+        return all(link.idle for link in self.links)
+
+    def status(self) -> dict:
+        """Our address, and for each link None if it works, else why not."""
+        return {"address": self.address, "links": {link.name: link.fault for link in self.links}}
+
+    def close(self) -> None:
+        for link in self.links:
+            link.hang_up()
+        self.app.station.troubles.set("network", False)

@@ -1,0 +1,149 @@
+"""What the IP links share: a conversation that never waits, a deadline on every step, and retries.
+
+A link's `run` is a generator. It yields the milliseconds until it next has something to do (0: the next turn), and
+raises `Fault` to give up; the connection is then dropped and `run` starts afresh after a pause.
+"""
+
+from toneout.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.links.net import Net
+
+_JOIN_MS = const(30_000)  # Time for Wi-Fi and DHCP before their absence is worth a line in the journal.
+_FIRST_RETRY_MS = const(500)
+_REPORT_EVERY_MS = const(60_000)  # A flapping link or a flood of commands must not push calls out of the journal,
+_REPORT_BURST = const(20)  # so after this many lines each link gets one a minute.
+
+
+class Fault(Exception):
+    """Arguments: the reason, which is the `why` of a `net` event, and perhaps the server's numeric code."""
+
+
+class Link:
+    longest_retry_ms = 60_000
+    idle = True
+
+    def __init__(self, net: "Net", name: str, settings: "Any") -> None:
+        self.net = net
+        self.app = net.app
+        self.name = name
+        self.settings = settings
+        self.stream: Any = None
+        self.task: Any = None
+        self.fault: Any = None
+        self.retry_ms = _FIRST_RETRY_MS
+        self.due_ms = self.deadline_ms = self.trouble_ms = self.report_ms = self.unreported = 0
+
+    def step(self, now_ms: int) -> None:
+        try:
+            if not self.task:
+                self.task = self.run()  # type: ignore
+            self.due_ms = now_ms + next(self.task)
+        except Fault as fault:
+            self.fail(now_ms, *fault.args)
+        except Exception:
+            self.fail(now_ms, "failed")
+            raise
+
+    def fail(self, now_ms: int, why: str, code: "int | None" = None) -> None:
+        self.hang_up()
+        self.task = None
+        # The random part keeps a county's stations from all calling a restarted broker at once.
+        self.due_ms = now_ms + self.retry_ms * (128 + self.app.port.random(1)[0] // 2) // 256
+        self.retry_ms = min(2 * self.retry_ms, self.longest_retry_ms)
+        if not self.trouble_ms and self.name != "time":  # An unknown clock is a trouble of its own.
+            self.trouble_ms = now_ms + self.net.settings.get("trouble_ms", 120_000)
+        if why != self.fault:
+            self.fault = why
+            self.report(why, **({} if code is None else {"code": code}))
+
+    def works(self) -> None:
+        self.retry_ms = _FIRST_RETRY_MS
+        self.trouble_ms = 0
+        if self.fault:
+            self.fault = None
+            self.report("restored")
+
+    def report(self, why: str, **fields: "Any") -> None:
+        now_ms = self.app.now_ms
+        if self.report_ms > now_ms + (_REPORT_BURST - 1) * _REPORT_EVERY_MS:
+            self.unreported += 1
+            return
+        self.report_ms = max(self.report_ms, now_ms) + _REPORT_EVERY_MS
+        if self.unreported:
+            fields["unreported"], self.unreported = self.unreported, 0
+        self.app.station.emit("net", why, link=self.name, **fields)
+
+    def hang_up(self) -> None:
+        stream, self.stream = self.stream, None
+        if stream:
+            try:
+                stream.close()
+            except OSError:
+                pass
+
+    def allow(self, ms: int) -> None:
+        """Reading and writing fail once this much time has passed."""
+        self.deadline_ms = self.app.now_ms + ms
+
+    def open(self, host: str, port: int, udp: bool = False, tls: bool = False) -> "Any":
+        net = self.net
+        self.allow(_JOIN_MS)
+        while not net.address:
+            if self.app.now_ms > self.deadline_ms:
+                raise Fault("no_network")
+            yield 250
+        address = "127.0.0.1" if host == "localhost" else host
+        if address.strip("0123456789."):
+            from toneout.links.dns import look_up
+
+            address = yield from look_up(self, host)
+        try:
+            self.stream = net.network.connect(address, port, udp)
+            if tls:
+                self.stream = net.network.secure(self.stream, host, net.settings["authority"])
+        except (OSError, ValueError):
+            raise Fault("tls" if self.stream else "unreachable")
+
+    def send(self, data: bytes, lost: str = "closed") -> "Any":
+        """`lost` is the reason to give if the connection fails under us."""
+        while data:
+            try:
+                count = self.stream.write(data)
+            except ValueError:
+                raise Fault("tls")
+            except OSError:
+                raise Fault(lost)
+            if count:
+                data = data[count:]
+            elif self.app.now_ms > self.deadline_ms:
+                raise Fault("no_answer")
+            else:
+                yield 0
+
+    def receive(self) -> "bytes | None":
+        if self.app.now_ms > self.deadline_ms:
+            raise Fault("no_answer")
+        try:
+            data = self.stream.read(512)
+        except (OSError, ValueError):
+            data = b""
+        if data == b"":
+            raise Fault("closed")
+        return data
+
+    def ask(self, host: str, port: int, question: bytes, parse: "Any") -> "Any":
+        """Send one datagram and return the first reply that `parse` makes something of."""
+        yield from self.open(host, port, True)
+        self.allow(2000)
+        yield from self.send(question, "unreachable")
+        while True:
+            reply = self.receive()
+            answer = reply and parse(question, reply)
+            if answer:
+                self.hang_up()
+                return answer
+            yield 0

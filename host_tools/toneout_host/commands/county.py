@@ -1,0 +1,70 @@
+"""`toneout county`."""
+
+import contextlib
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from toneout_host.errors import InputError
+
+
+def _create(path: Path) -> None:
+    from toneout_host.county.settings import starter
+
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    with open(descriptor, "w", encoding="utf-8") as file:
+        file.write(starter())
+    print(f"Wrote {path}, with a password and an alert key of its own. Edit it, then run: toneout county {path}")
+
+
+def _hash_password() -> None:
+    from toneout_host.county.passwords import hash_password
+
+    password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    if len(password) < 10:
+        raise InputError("the password must have at least 10 characters")
+    print(f'password = "{hash_password(password)}"')
+
+
+def _say(text: str) -> None:
+    with contextlib.suppress(OSError):  # A closed log must not stop the board.
+        print(text, flush=True)
+
+
+def run(
+    county_file: Annotated[Path, typer.Argument(help="The county file.")] = Path("county.toml"),
+    new: Annotated[bool, typer.Option("--new", help="Write a county file to start from.")] = False,
+    check: Annotated[bool, typer.Option("--check", help="Check the file and stop.")] = False,
+    hash_password: Annotated[bool, typer.Option("--hash-password", help="Print a password's hash.")] = False,
+) -> None:
+    """Serve the dispatcher's live board of all stations, and relay their events."""
+    if hash_password:
+        return _hash_password()
+    if new:
+        return _create(county_file)
+    if not county_file.exists():
+        raise InputError(f"{county_file}: no such file; `toneout county {county_file} --new` writes one to start from")
+
+    import asyncio
+
+    from toneout_host.county.service import County
+    from toneout_host.county.settings import load_settings
+    from toneout_host.county.web import serve
+
+    settings = load_settings(county_file)
+    for warning in settings.warnings:
+        print(warning, file=sys.stderr)
+    if check:
+        counts = f"stations: {len(settings.stations)}, users: {len(settings.users)}, relays: {len(settings.relays)}"
+        print(f"{settings.name} is in order ({counts}).")
+        return
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    with contextlib.suppress(KeyboardInterrupt):
+        asyncio.run(serve(County(settings, _say), lambda url: _say(f"The board is at {url}")))

@@ -1,0 +1,1 @@
+"""`toneout county`: one live board for all of a county's stations."""
