@@ -122,13 +122,16 @@ class Dispatcher:
         port = self._simulation.port
         if len(port.sent) == self._blocks_heard or port.outputs.get("ptt"):
             return
-        from toneout_host.signals.acks import read_acks
+        from toneout_host.signals.acks import read_acks, reply
 
         audio = np.concatenate([*(block for _, block in port.sent[self._blocks_heard :]), to_pcm(silence(1))])
         self._blocks_heard = len(port.sent)
         for _, unit, meaning in read_acks(audio):
             self._say("hears", unit=unit, meaning=meaning)
             self._answer(meaning)
+            ack = self._simulation.app.config["radio"]["ack"]
+            if ack != "morse":
+                self._simulation.play(to_pcm(join(silence(0.1), reply(ack, unit))))
 
     def tick(self) -> None:
         """Call about once a second."""

@@ -66,6 +66,8 @@ class Station:
             self._schedule = Schedule(self)
         if not config["knox"]:
             self.knox = None
+            for code in [code for code in self.troubles.active if code.startswith("knox_")]:
+                self.troubles.set(code, False)
         elif not self.knox or config["knox"] != before["knox"]:
             from toneout.station.knox import Knox
 
@@ -125,8 +127,10 @@ class Station:
             if page and event == "page":
                 self._paged(page, "radio", {})
         elif event == "dtmf" and self.knox:
-            # Any string might be a Knox code, or nearly one, so none is ever repeated.
-            if not gated:
+            # Any string might be a Knox code, or nearly one, so only dispatch's reply to the radio is repeated.
+            if signal["digits"] == (self.config["radio"] or {}).get("reply"):
+                self.emit(event, **signal)
+            elif not gated:
                 self.knox.digits(signal)
         elif event == "alert" and self.config["alerts"] and not gated:
             from toneout.station.alerts import interpret

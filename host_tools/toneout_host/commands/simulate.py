@@ -41,7 +41,8 @@ def _unsettled(simulation: "Simulation") -> bool:
     roles = station.config["outputs"]
     waiting = station.config["siren"]["unanswered_ms"] and any(each.held for each in station.incidents.open)
     on = [name for name in station.outputs.names_on() if roles[name][0] in _TIMED_ROLES]
-    return bool(on or waiting or station.siren.runs or station.speakers.paged)
+    radio = simulation.app.links.get("radio")
+    return bool(on or waiting or (radio and not radio.idle) or station.siren.runs or station.speakers.paged)
 
 
 def _run(simulation: "Simulation", presses: list[tuple[float, str]], seconds: float | None) -> None:

@@ -34,12 +34,14 @@ def utc_of(local: datetime, station: StationFile) -> float:
 class Simulation:
     """`events` collects every event, each with `t` in seconds from the start and its local `time`."""
 
-    def __init__(self, station: StationFile, at: datetime | None = None, files: Any = None, online: bool = False):
+    def __init__(
+        self, station: StationFile, at: datetime | None = None, files: Any = None, online: bool = False
+    ) -> None:
         self.events: list[Event] = []
         self.listeners: list[Callable[[Event], None]] = [self.events.append]
         self.online = online
         seed = None if online else zlib.crc32(station.config["name"].encode())
-        self.port = SimulatedPort(files or MemoryFiles(), at and utc_of(at, station), seed)
+        self.port = SimulatedPort(files or MemoryFiles(), utc_of(at, station) if at else None, seed)
         if online:
             from toneout_host.host_network import HostNetwork
 
@@ -130,10 +132,12 @@ class Simulation:
     def _turn_length(self) -> int:
         port, station = self.port, self.app.station
         lively = port.sample - max(self._active_sample, self._audio_sample) < _LIVELY
-        if lively or self.online or port.tracks or station.siren.runs or self.app.journal.pending:
+        radio = self.app.links.get("radio")
+        busy = port.tracks or station.siren.runs or self.app.journal.pending or (radio and not radio.idle)
+        if lively or busy or self.online:
             return TURN
         # Whole seconds, or every fifth of the wall clock, so that what is scheduled still comes on time.
-        stride = 1 if station.incidents.open or station.knox or self.app.links else 5
+        stride = 1 if station.incidents.open or station.knox else 5
         count = (stride - (station.clock.utc() or 0) % stride) * RATE - port.sample % RATE
         due_ms = station.outputs.due_ms
         return count if due_ms is None else max(TURN, min(count, (due_ms - port.now_ms()) * SAMPLES_PER_MS))

@@ -30,10 +30,11 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
     budget_ms = siren.duration_ms("budget_minutes", 10, 1, 30)
     patterns = _patterns(siren, longest_ms, budget_ms)
     exceptions = siren.lines("exceptions", read_exception, 24) or ()
+    # A date with a year beats one without, one day beats a range, and then the first line wins.
+    ranked = sorted(((line[0] < 10_000, line[0] != line[1], i), line) for i, line in enumerate(exceptions))
     config["siren"] = {
         "hours": siren.lines("hours", read_hours, 28),
-        # One day beats a range, and a date with a year beats one without.
-        "exceptions": tuple(sorted(exceptions, key=lambda line: (line[0] < 10_000, line[0] != line[1]))),
+        "exceptions": tuple(line for _, line in ranked),
         "patterns": patterns,
         "longest_ms": longest_ms,
         "budget_ms": budget_ms,

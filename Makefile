@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+STUBS := micropython-rp2-rpi_pico_w-stubs==1.29.0.post1
+
+.PHONY: demo setup test lint format bench year
+
+demo: .venv/installed
+	$(BIN)/toneout simulate --scenario demo/day
+	@echo
+	$(BIN)/toneout simulate --scenario demo/night
+
+setup: .venv/installed-dev .typings/installed
+
+test: .venv/installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --config-file firmware/mypy.ini firmware
+	$(BIN)/mypy host_tools/toneout_host benchmarks
+
+format: .venv/installed-dev
+	$(BIN)/ruff format .
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
+
+# mypy wants MicroPython's standard library apart from its other modules.
+.typings/installed: | $(BIN)/python
+	rm -rf .typings
+	$(BIN)/python -m pip install --quiet --target .typings/modules $(STUBS)
+	mkdir .typings/typeshed
+	mv .typings/modules/stdlib .typings/modules/stubs .typings/typeshed
+	touch $@
