@@ -1,0 +1,168 @@
+"""Confirmed tracks as Tone objects, which outlive them, and the questions that are asked about a tone.
+
+Times are in frames of 32 ms and frequencies in tenths of a hertz.
+"""
+
+from math import log
+
+from toneout.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from array import array
+
+# A track's fields and states, as in tracks.py.
+_AGE = const(0)
+_FREQUENCY = const(1)
+_SIZE = const(3)
+_STATE = const(4)
+_QUIET = const(5)
+_SEEN = const(7)
+_TOP = const(8)
+_PURE = const(10)
+_EVIDENCE = const(11)
+_LOWEST = const(12)
+_HIGHEST = const(13)
+_EARLY_SIZE = const(14)
+_SIZES = const(15)
+_STRIDE = const(16)
+_SLOTS = const(8)
+_ENDED = const(2)
+
+# Grades.
+_WAVERING = const(0)  # no encoder sent this
+_BURIED = const(1)  # steady, under noise or speech
+_PLAIN = const(2)  # steady, and nearly always the strongest peak
+_CLEAN = const(3)  # alone on the channel
+
+_MOST_TONES = const(14)
+_REMEMBERED = const(190)  # 6 s: long enough to explain a B that came 4 s after its A
+_LONGEST_GAP = const(13)  # 0.42 s
+_BACKGROUND = const(320)
+
+
+class Tone:
+    def __init__(self, start: int) -> None:
+        self.start = self.end = start
+        self.live = True
+        self.hz = self.size = self.grade = 0
+        self.counts = (0, 0, 0)  # frames on top, pure frames and evidence
+        self.earlier = (0, 0, 0)  # the same, of earlier tracks of this tone
+        self.chain: tuple = ()  # up to four tones that led up to it, oldest first
+        self.match: tuple | None = None  # what the station's codes make of that chain
+        self.spent = 0  # how many of its frames a page accounts for
+        self.stage = 0  # these two are for pages.py
+        self.explained = False
+
+    def length(self) -> int:
+        return self.end - self.start
+
+    def level_dbfs(self) -> int:
+        return round(8.686 * log(self.size / 15500))  # Between bins a tone's size is up to 1.4 dB under 2**14.
+
+    def read(self, tracks: "array", at: int, now: int) -> None:
+        self.end = now - tracks[at + _QUIET]
+        length = self.end - self.start
+        self.hz = ((tracks[at + _FREQUENCY] >> 3) * 625 + 8192) >> 14
+        self.size = tracks[at + _SIZES] // tracks[at + _SEEN]
+        top, pure, evidence = self.earlier
+        self.counts = top, pure, evidence = (
+            top + tracks[at + _TOP],
+            pure + tracks[at + _PURE],
+            evidence + tracks[at + _EVIDENCE],
+        )
+        drift = (tracks[at + _HIGHEST] - tracks[at + _LOWEST]) // 210
+        fade = 10 * tracks[at + _EARLY_SIZE] // tracks[at + _SIZE]
+        if 3 * pure > 2 * (length - 4) and pure > 1 and drift < 10:
+            self.grade = _CLEAN if fade < 15 or length < 16 else _PLAIN
+        elif drift > 10 or not 4 < fade < 25 or evidence < 9 * length:
+            self.grade = _WAVERING if 2 * pure < length or drift > 20 else _PLAIN
+        else:
+            self.grade = _PLAIN if 4 * top > 3 * length else _BURIED
+
+
+class Tones:
+    def __init__(self) -> None:
+        self.recent: list[Tone] = []
+        self._followed: list[Tone | None] = [None] * _SLOTS
+
+    def update(self, tracks: "array", now: int) -> None:
+        """Bring every tone up to date with its track, free the slots of ended tracks, and forget old tones."""
+        recent = self.recent
+        for at in range(0, _SLOTS * _STRIDE, _STRIDE):
+            state = tracks[at + _STATE]
+            if state:
+                tone = self._followed[at // _STRIDE] or self._begin(tracks, at, now)
+                if state == _ENDED or now - tone.start < 3 * _BACKGROUND:
+                    tone.read(tracks, at, now)
+                if state == _ENDED:
+                    tracks[at + _AGE] = tracks[at + _STATE] = tone.live = False
+                self._followed[at // _STRIDE] = tone if tone.live else None
+        oldest = None
+        for tone in recent:
+            if not tone.live and (oldest is None or tone.end < oldest.end):
+                oldest = tone
+        if oldest and (len(recent) > _MOST_TONES or now - oldest.end > _REMEMBERED):
+            recent.remove(oldest)
+            oldest.chain = ()
+
+    def _begin(self, tracks: "array", at: int, now: int) -> Tone:
+        """A new tone, or the one that a dropout has just interrupted."""
+        new = Tone(now - tracks[at + _AGE])
+        new.read(tracks, at, now)
+        for tone in reversed(self.recent):
+            gap = new.start - tone.end
+            if abs(tone.hz - new.hz) < 30:
+                if not tone.live and gap < (8 if tone.grade > _BURIED else 20):
+                    tone.live = True
+                    tone.earlier = tone.counts
+                    return tone
+            elif tone.grade > _BURIED and new.start - tone.start < 20 and 2 * tone.size > new.size:
+                break  # Another tone came between: this is a warble.
+        self.recent.append(new)
+        return new
+
+    def link(self, tone: Tone) -> None:
+        """Find the strongest tone that ended as this one began."""
+        before = None
+        for other in self.recent:
+            gap = tone.start - other.end
+            slack = 0 if other.grade > _BURIED and tone.grade > _BURIED else 8
+            if (
+                -4 - slack <= gap <= _LONGEST_GAP + slack
+                and other.start + 3 < tone.start
+                and other.end + 3 < tone.end
+                and abs(other.hz - tone.hz) > 50
+                and other.size < 16 * tone.size
+                and tone.size < 12 * other.size
+                and (before is None or _weight(other) > _weight(before))
+            ):
+                before = other
+        if before is not (tone.chain[-1] if tone.chain else None):
+            tone.chain = before.chain[-3:] + (before,) if before else ()
+            tone.match = None
+
+    def followers(self, tone: Tone) -> list:
+        return [other for other in self.recent if tone in other.chain]
+
+    def crowd(self, page: tuple) -> int:
+        """How many other tones sound with these, as in music. One that is louder, and may be their source, is nine."""
+        start = page[0].start
+        least = min(tone.size for tone in page)
+        count = 0
+        for other in self.recent:
+            if other in page or 3 * other.size < least or other.start < start - _BACKGROUND:
+                continue
+            harmonic = False
+            for tone in page:
+                if min(other.end, tone.end) - max(other.start, tone.start) > 12 and 2 * other.size > 3 * tone.size:
+                    return 9
+                third = 3 * tone.hz
+                harmonic |= abs(other.hz - min(third, abs(80000 - third))) < 30
+            if other.end > start - 31 and not harmonic and not other.spent:
+                count += 1
+        return count
+
+
+def _weight(tone: Tone) -> int:
+    return tone.size * min(tone.counts[2], 800)

@@ -1,0 +1,43 @@
+"""The firmware's Hearing, with NumPy in place of the kernels that touch every sample and bin."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from toneout.hearing.listener import Hearing
+from toneout_host.kernels.keypad import fast_keypad
+from toneout_host.kernels.mdc import fast_mdc
+from toneout_host.kernels.spectrum import BIAS, BINS, HOP, Spectra
+from toneout_host.kernels.survey import FastSurvey
+
+_BATCH = 48  # frames at a time; more no longer fit the processor's cache
+
+
+class FastHearing(Hearing):
+    def _make_kernels(self, arena: Any) -> None:
+        self._spectrum = Spectra()
+        self._survey = FastSurvey()
+        self._left_over = np.zeros(0, np.int16)
+
+    def _hear(self, samples: Any, count: int) -> None:
+        block = np.asarray(samples, np.int16)[:count]
+        if self._filled:
+            block = np.concatenate([self._left_over, block])
+        self._filled = len(block) % HOP
+        whole = len(block) - self._filled
+        self._left_over = block[whole:].copy()
+        for start in range(0, whole, _BATCH * HOP):
+            real, imag, clipped = self._spectrum.of(block[start : min(whole, start + _BATCH * HOP)].reshape(-1, HOP))
+            real_rows, imag_rows = (real + BIAS).ravel().data, (imag + BIAS).ravel().data
+            counts = clipped.tolist()
+            for frame in self._survey.look_at_each(real, imag):
+                self._follow(real_rows[frame * BINS :], imag_rows[frame * BINS :], counts[frame])
+
+
+def fast_hearing(
+    pages: Sequence[Any], receiver: dict[str, Any], keypads: Sequence[str] = (), mdc: bool = False
+) -> Hearing:
+    """`keypads` names the keypad tones to read, "dtmf" or "knox"; `mdc` adds MDC-1200."""
+    readers: list[Any] = [fast_keypad(tones) for tones in keypads]
+    return FastHearing(pages, receiver, readers + ([fast_mdc()] if mdc else []))
