@@ -35,9 +35,11 @@ def _ring_of(event: "dict[str, Any]") -> int:
     kind = event.get("event")
     if kind == "knox":
         return _KNOX
-    if kind in ("near_miss", "alert", "dtmf", "mdc") or (kind == "page" and event.get("name") is None):
+    if kind in ("dtmf", "mdc") or (kind == "page" and event.get("name") is None):
         return _TRAFFIC
-    if kind in ("boot", "crash", "samples_lost", "trouble", "clock", "config", "net", "web", "journal"):
+    if kind == "alert":
+        return _CALLS if event.get("why") in ("mayday", "evacuation") else _TRAFFIC
+    if kind in ("near_miss", "boot", "crash", "samples_lost", "trouble", "clock", "config", "net", "web", "journal"):
         return _SYSTEM
     return _CALLS
 

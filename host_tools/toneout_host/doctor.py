@@ -1,0 +1,200 @@
+"""Judges a board from its report, a moment of its audio and its recent journal, and says what to do."""
+
+import math
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from toneout import VERSION
+from toneout_host.journals.printing import sentence
+from toneout_host.timeline import Event
+
+RATE = 8000
+AIM_DBFS, LOW_DBFS, HIGH_DBFS = -12, -30, -3
+_FULL_SCALE = 32768
+_CLIPPED_SHARE = 0.002
+_SIGNAL_DBFS = -55  # Below this, what is heard is taken for the converter's own noise.
+_HUM_DBFS = -45  # 33 dB under a page at the aim; less does no harm.
+_HUM_PROMINENCE_DB = 15
+_CTCSS_LIKE_HUM = (100, 180, 250)  # The squelch tones 100.0, 179.9 and 250.3 Hz.
+_BIAS_MV = (1400, 1900)
+_CLOCK_SECONDS = 60  # The siren's hours are kept to the minute.
+_LEAST_HEAP = 15 * 1024
+_LEAST_FLASH = 32 * 1024
+_MOST_LOAD_PERCENT = 70
+_RECENT_PAGES = 10
+_OWN_FINDINGS = ("clock_unknown", "self_test")
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: str
+    verdict: Literal["ok", "note", "fix"]
+    found: str
+    advice: str = ""
+
+
+def _dbfs(mean_square: float) -> float:
+    """A full-scale sine is 0."""
+    return 10 * math.log10(max(2 * mean_square / _FULL_SCALE**2, 1e-10))
+
+
+def _spectrum(pcm: NDArray[np.int16]) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Frequencies, and each one's share of the mean square."""
+    window = np.hanning(len(pcm))
+    power = 2 * np.abs(np.fft.rfft((pcm - pcm.mean()) * window)) ** 2 / (len(pcm) * np.sum(window**2))
+    return np.fft.rfftfreq(len(pcm), 1 / RATE), power
+
+
+def _judge_level(check: str, what: str, dbfs: float, lowest: int) -> Finding:
+    found = f"{what} {dbfs:.0f} dBFS."
+    if dbfs < lowest:
+        return Finding(check, "fix", found + " That is too low.", f"Turn it up until a page reads {AIM_DBFS} dBFS.")
+    if dbfs > HIGH_DBFS:
+        return Finding(check, "fix", found + " That is too high.", f"Turn it down until a page reads {AIM_DBFS} dBFS.")
+    return Finding(check, "ok", found)
+
+
+def level(pcm: NDArray[np.int16], clipping: bool) -> Finding:
+    # An op-amp or a radio clips short of the converter's limits, but a sine's crest is never this flat.
+    peak = np.abs(pcm.astype(int)).max()
+    at_peak = np.mean(np.abs(pcm.astype(int)) >= 0.995 * peak)
+    if clipping or (peak > 0.97 * _FULL_SCALE and at_peak > _CLIPPED_SHARE):
+        return Finding("level", "fix", "The audio is clipping.", f"Turn it down until a page reads {AIM_DBFS} dBFS.")
+    quarters = [_spectrum(part) for part in np.array_split(pcm, max(1, len(pcm) * 4 // RATE))]
+    hz, power = max(quarters, key=lambda quarter: quarter[1][quarter[0] > 270].sum())
+    power = power[hz > 270]
+    dbfs = _dbfs(power.sum())
+    if dbfs < _SIGNAL_DBFS:
+        advice = (
+            "Run this again during a transmission. If it is still silent, check the receiver, its volume and cable."
+        )
+        return Finding("level", "note", "The channel was silent, so the level could not be measured.", advice)
+    if np.sort(power)[-5:].sum() > 0.8 * power.sum():
+        return _judge_level("level", "A steady tone reads", dbfs, LOW_DBFS)
+    # Dispatchers' voices are commonly 10 dB under their tones.
+    return _judge_level("level", "The loudest speech or noise reads", dbfs, LOW_DBFS - 10)
+
+
+def page_level(events: list[Event]) -> Iterator[Finding]:
+    levels = [each["level_dbfs"] for each in events if each["event"] == "page" and each.get("level_dbfs") is not None]
+    if levels := levels[-_RECENT_PAGES:]:
+        what = "The last page read" if len(levels) == 1 else f"The last {len(levels)} pages typically read"
+        judged = _judge_level("pages", what, statistics.median(levels), LOW_DBFS)
+        # Only a note: the level may have been put right since.
+        yield Finding("pages", "note" if judged.advice else "ok", judged.found, judged.advice)
+
+
+def hum(pcm: NDArray[np.int16]) -> Finding:
+    hz, power = _spectrum(pcm)
+    families = []
+    for mains in (60, 50):
+        lines = {}
+        for line in range(mains, 7 * mains, mains):
+            away = np.abs(hz - line)
+            near, beside = power[away <= 0.6 + line * 0.002], power[(away > 2) & (away < 20)]
+            # The second test tells a line from the skirt of a squelch tone beside it.
+            if (
+                near.mean() > np.median(beside) * 10 ** (_HUM_PROMINENCE_DB / 10)
+                and near.max() >= power[away < 4].max()
+            ):
+                lines[line] = float(near.sum())
+        families.append((sum(lines.values()), mains, lines))
+    total, mains, lines = max(families, key=lambda family: family[0])
+    loud = [line for line, part in lines.items() if part > total / 100]
+    if _dbfs(total) < _HUM_DBFS or loud == [300] or loud == [360]:  # Alone, those two would be paging tones.
+        return Finding("hum", "ok", "No mains hum was found.")
+    if len(loud) == 1 and loud[0] in _CTCSS_LIKE_HUM:
+        found = f"A tone near {loud[0]} Hz reads {_dbfs(total):.0f} dBFS: the channel's CTCSS tone, or hum."
+        return Finding("hum", "note", found, "Run this again on a silent channel. Only hum will still be there.")
+    advice = "Fit an isolating transformer, ground the cable's shield at one end only, and keep it from mains wiring."
+    return Finding("hum", "fix", f"{mains} Hz mains hum reads {_dbfs(total):.0f} dBFS.", advice)
+
+
+def bias(millivolts: int | None) -> Iterator[Finding]:
+    if millivolts is not None:
+        found = f"The audio pin rests at {millivolts / 1000:.2f} V."
+        if _BIAS_MV[0] <= millivolts <= _BIAS_MV[1]:
+            yield Finding("bias", "ok", found)
+        else:
+            yield Finding("bias", "fix", found, "It should be 1.65 V. Check the bias resistors and coupling capacitor.")
+
+
+def clock(utc: int | None, chip: str, host_utc: float) -> Iterator[Finding]:
+    set_it = "Run toneout doctor --set-clock."
+    if utc is None:
+        yield Finding("clock", "fix", "The time is unknown, so the siren's hours cannot be kept.", set_it)
+    elif abs(off := utc - host_utc) > _CLOCK_SECONDS:
+        size = f"{abs(off) / 60:.0f} min" if abs(off) < 2 * 86400 else f"{abs(off) / 86400:.0f} days"
+        found = f"The board is {size} {'ahead of' if off > 0 else 'behind'} this computer."
+        yield Finding("clock", "fix", found, "If this computer is right, run toneout doctor --set-clock.")
+    else:
+        yield Finding("clock", "ok", "The time is within a minute of this computer's.")
+    if chip == "stopped":
+        yield Finding("clock chip", "fix", "The DS3231 has stopped at some time.", f"Replace its battery. {set_it}")
+    elif chip == "absent":
+        advice = "Fit one or check its wiring; or else the time after a power cut must come from the network."
+        yield Finding("clock chip", "note", "No DS3231 answers.", advice)
+
+
+def resources(board: dict[str, Any]) -> Iterator[Finding]:
+    def judged(check: str, bad: bool, found: str, advice: str) -> Finding:
+        return Finding(check, "fix", found, advice) if bad else Finding(check, "ok", found)
+
+    lowest = min(board["heap_lowest"], board["heap_free"])
+    lighten = "Turn off links that are not needed, the web page first, or move to a Pico 2 W."
+    yield judged("memory", lowest < _LEAST_HEAP, f"{lowest // 1024} KB was free at the lowest.", lighten)
+    flash = board["flash_free"]
+    yield judged("flash", flash < _LEAST_FLASH, f"{flash // 1024} KB is free.", "Remove files that are not toneout's.")
+    load = board["load_percent"]
+    yield judged("processor", load > _MOST_LOAD_PERCENT, f"It is {load}% busy.", lighten)
+    if lost := board["samples_lost"]:
+        advice = "toneout journal --event samples_lost shows when. If it keeps happening: " + lighten
+        yield Finding("audio lost", "note", f"{lost * 1000 // RATE} ms since the last start.", advice)
+
+
+def last_reset(board: dict[str, Any]) -> Finding:
+    minutes = board["up_s"] // 60
+    ago = (
+        f"{minutes} min" if minutes < 120 else f"{minutes // 60} hours" if minutes < 2880 else f"{minutes // 1440} days"
+    )
+    report_it = "Save the journal with toneout journal --out journal.jsonl, and report the fault with that file."
+    if board["reset"] == "crash":
+        return Finding("last reset", "fix", f"{ago} ago, after a fault: {board['crash']}.", report_it)
+    if board["reset"] == "watchdog":
+        advice = "Check the supply, and the suppression of relay coils. " + report_it
+        return Finding("last reset", "fix", f"{ago} ago, by the watchdog: audio had stopped being processed.", advice)
+    cause = "a power cut or the reset button" if board["reset"] == "power" else "maintenance"
+    return Finding("last reset", "ok", f"{ago} ago, after {cause}.")
+
+
+def examine(report: Event, pcm: NDArray[np.int16], events: list[Event], host_utc: float) -> Iterator[Finding]:
+    board = report["board"]
+    if len(pcm) >= RATE:
+        yield level(pcm, report["clipping"])
+        yield hum(pcm)
+    else:
+        yield Finding(
+            "level", "fix", "The board sent too little audio to judge.", "Check its audio wiring, and reset it."
+        )
+    yield from page_level(events)
+    yield from bias(board["bias_mv"])
+    yield from clock(report["utc"], board["clock_chip"], host_utc)
+    yield from resources(board)
+    yield last_reset(board)
+    if not board["self_test"]:
+        yield Finding(
+            "self-test", "fix", "The start-up test failed.", "Flash the board again; failing that, replace it."
+        )
+    if board["version"] != VERSION:
+        found = f"The board runs toneout {board['version']}, and this is {VERSION}."
+        yield Finding("firmware", "note", found, "toneout flash installs this version and keeps the journal.")
+    if report["siren"]["locked_out"]:
+        yield Finding("siren", "note", "The lock-out switch is on.", "Turn it off once nobody is working on the siren.")
+    for code in report["troubles"]:
+        if code not in _OWN_FINDINGS:
+            yield Finding("trouble", "fix", sentence({"event": "trouble", "why": code, "on": True}))

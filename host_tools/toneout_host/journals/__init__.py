@@ -1,0 +1,1 @@
+"""Journals on the host: fetching, printing and summing up."""
