@@ -1,8 +1,10 @@
 """Reads a recording, or a pipe, as blocks of 8 kHz mono in constant memory."""
 
+import glob
 import io
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import cast
 
@@ -26,12 +28,14 @@ class Recording:
     """
 
     def __init__(self, path: Path | str, raw_rate: int = RATE, name: str | None = None) -> None:
+        if not LOWEST_RATE <= raw_rate <= HIGHEST_RATE:
+            raise InputError(f"a sample rate must be from {LOWEST_RATE} to {HIGHEST_RATE} Hz, not {raw_rate}")
         self.path = str(path)
         self.name = name or ("standard input" if self.path == STANDARD_INPUT else self.path)
         self.raw_rate = raw_rate
         self.stated_seconds: float | None = None  # known from the first block on, if the file says
 
-    def __iter__(self) -> Iterator[Pcm]:
+    def __iter__(self) -> Generator[Pcm, None, None]:
         samples = 0
         try:
             with self._open() as file:
@@ -99,6 +103,11 @@ def read_blocks(path: Path | str, raw_rate: int = RATE) -> Iterator[Pcm]:
 
 def read_all(path: Path | str, raw_rate: int = RATE) -> Pcm:
     return np.concatenate(list(read_blocks(path, raw_rate)))
+
+
+def expand_wildcards(paths: list[str]) -> list[str]:
+    """Windows leaves *.wav for the program to expand."""
+    return [found for path in paths for found in (not os.path.exists(path) and sorted(glob.glob(path))) or [path]]
 
 
 def _is_compressed(start: bytes) -> bool:

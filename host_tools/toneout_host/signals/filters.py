@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from toneout_host.signals.tones import RATE, Audio
 
-Response = Callable[[Audio], NDArray[np.inexact]]
+Hertz = NDArray[np.floating]
+Response = Callable[[Hertz], NDArray[np.inexact]]
 
 
 def padded_length(count: int, rate: int) -> int:
@@ -23,7 +24,7 @@ def filtered(audio: Audio, response: Response, rate: int = RATE) -> Audio:
     return np.fft.irfft(np.fft.rfft(audio, size) * response(np.fft.rfftfreq(size, 1 / rate)), size)[: len(audio)]
 
 
-def butterworth_low(hz: Audio, corner_hz: float, order: int) -> NDArray[np.complex128]:
+def butterworth_low(hz: Hertz, corner_hz: float, order: int) -> NDArray[np.complex128]:
     poles = np.exp(1j * np.pi * (2 * np.arange(order) + order + 1) / (2 * order))
     gain = np.ones(len(hz), complex)
     for pole in poles:
@@ -31,10 +32,10 @@ def butterworth_low(hz: Audio, corner_hz: float, order: int) -> NDArray[np.compl
     return gain
 
 
-def butterworth_high(hz: Audio, corner_hz: float, order: int) -> NDArray[np.complex128]:
+def butterworth_high(hz: Hertz, corner_hz: float, order: int) -> NDArray[np.complex128]:
     return butterworth_low(-corner_hz / np.maximum(hz, 1e-3), 1.0, order)
 
 
-def voice_band(hz: Audio) -> NDArray[np.complex128]:
+def voice_band(hz: Hertz) -> NDArray[np.complex128]:
     """A radio's audio path: 3 dB down at 300 and 3000 Hz."""
     return butterworth_high(hz, 300, 4) * butterworth_low(hz, 3000, 4)

@@ -13,7 +13,7 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from toneout_host.signals.filters import butterworth_high, butterworth_low, filtered, padded_length, voice_band
+from toneout_host.signals.filters import Hertz, butterworth_high, butterworth_low, filtered, padded_length, voice_band
 from toneout_host.signals.tones import RATE, Audio, amplitude, tone
 
 PEAK_DEVIATION_HZ = 2500.0
@@ -98,5 +98,5 @@ def cnr_for_sinad(wanted_db: float) -> float:
     return (low + high) / 2
 
 
-def _emphasis(hz: Audio) -> NDArray[np.complex128]:
+def _emphasis(hz: Hertz) -> NDArray[np.complex128]:
     return (1 + 1j * hz / _EMPHASIS_CORNER_HZ) / abs(1 + 1j * _TEST_HZ / _EMPHASIS_CORNER_HZ)

@@ -1,0 +1,1 @@
+"""Turns the tone lists and recordings that a company already has into [[page]] tables."""

@@ -1,0 +1,87 @@
+"""A paging code as found in somebody's list, and the rules that every kind of list shares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from toneout.store.sections.station import HIGHEST_HZ, LOWEST_HZ
+
+MOST_TONES = 4
+SHORTEST_SECONDS, LONGEST_SECONDS = 0.2, 20.0  # what a station file's `timing` takes
+MOST_ROWS = 20_000
+
+
+@dataclass
+class Code:
+    place: str  # "line 7"
+    name: str
+    tones: tuple[float, ...]
+    timing: tuple[float, ...] | None = None  # None: the usual lengths
+    detail: str = ""  # tells it from others of the same name
+    remarks: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Listing:
+    codes: list[Code] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # on the whole list, and on what was left out
+
+    def leave_out(self, place: str, name: str, cause: object) -> None:
+        self.remarks.append(f"{place}: {quoted(name) + ' ' if name else ''}left out: {cause}")
+
+    def remark_once(self, remark: str) -> None:
+        if remark not in self.remarks:
+            self.remarks.append(remark)
+
+
+class BadRowError(Exception):
+    """Why one row or section gives no code."""
+
+
+def one_line(text: str) -> str:
+    """Without line breaks, doubled spaces or anything invisible, such as a terminal's escape codes."""
+    return " ".join("".join(c for c in text if c.isprintable() or c.isspace()).split())
+
+
+def quoted(text: str) -> str:
+    text = one_line(text)
+    return f'"{text[:60]}..."' if len(text) > 60 else f'"{text}"'
+
+
+def spelled(tones: Sequence[float]) -> str:
+    return "/".join(f"{hz:.1f}" for hz in tones)
+
+
+def is_tone(hz: float) -> bool:
+    return bool(LOWEST_HZ <= hz <= HIGHEST_HZ)
+
+
+def is_tenths(number: float) -> bool:
+    return number == int(number) and is_tone(number / 10)
+
+
+def make_code(place: str, name: str, tones: Sequence[float], timing: Sequence[float | None] = ()) -> Code:
+    """Raises BadRowError for what a station file would refuse."""
+    if not all(map(is_tone, tones)):
+        typed = "/".join(f"{hz:g}" for hz in tones)
+        mended = [hz if is_tone(hz) else hz / 10 for hz in tones]
+        hint = f"; {spelled(mended)} was probably meant" if all(map(is_tone, mended)) else ""
+        raise BadRowError(f"{typed} is outside {LOWEST_HZ} to {HIGHEST_HZ} Hz{hint}")
+    tones = [round(hz, 1) for hz in tones]
+    lengths = [seconds for seconds in timing if seconds]
+    remarks = []
+    if 0 < len(lengths) < len(tones):
+        remarks.append("a length is missing, so the usual lengths are used")
+    if len(lengths) != len(tones):
+        lengths = []
+    if len(tones) > 1 and len(set(tones)) == 1:
+        remarks.append("A equals B, which is one long tone")
+        tones, lengths = tones[:1], [sum(lengths)] if lengths else []
+    if len(tones) > MOST_TONES:
+        raise BadRowError(f"it has {len(tones)} tones, and a code has at most {MOST_TONES}; give each code its own row")
+    if any(hz == before for before, hz in pairwise(tones)):
+        raise BadRowError(f"{spelled(tones)} has the same tone twice running, which sounds like one")
+    for seconds in lengths:
+        if not SHORTEST_SECONDS <= seconds <= LONGEST_SECONDS:
+            raise BadRowError(f"a length of {seconds:g} s is outside {SHORTEST_SECONDS:g} to {LONGEST_SECONDS:g} s")
+    return Code(place, name, tuple(tones), tuple(lengths) or None, remarks=remarks)

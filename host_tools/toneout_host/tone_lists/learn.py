@@ -1,0 +1,154 @@
+"""Finds the codes in recordings: what was paged, how often, and how long its tones last."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import median
+from types import SimpleNamespace
+
+import numpy as np
+
+from toneout.store.sections.station import HIGHEST_HZ, LOWEST_HZ
+from toneout_host.audio.convert import Pcm
+from toneout_host.audio.listen import Signal, receiver_of, signals_in
+from toneout_host.audio.read import Recording
+from toneout_host.kernels.hearing import fast_hearing
+from toneout_host.signals.damage import P25_STEP_HZ
+from toneout_host.signals.tones import RATE
+from toneout_host.tone_lists.codes import LONGEST_SECONDS, SHORTEST_SECONDS, Code, Listing, spelled
+from toneout_host.tone_lists.pages import usual_timing
+from toneout_host.tone_tables import nearest_standard, standard_name
+
+_SAME = 0.005  # the decoder's accuracy: pages this close are one code
+_ON_GRID_HZ = 0.6
+_BEFORE, _AFTER = 14 * RATE, 10 * RATE  # the audio round a decision in which the page's tones are measured
+_STEP = 80  # samples: 10 ms
+_SMOOTHING = np.hanning(15)[1:-1]  # 130 ms, which has a null 14 Hz from the tone
+_LONGEST_HOLE = 18  # steps; a P25 dropout
+_MEASURED_TIMES = 5
+
+
+@dataclass
+class _Heard:
+    place: str
+    tones: list[list[float]]  # once for each time heard
+    lengths: list[list[float | None]]
+    excerpt: Pcm  # round the first time
+
+
+class Learner:
+    def __init__(self) -> None:
+        self._heard: list[_Heard] = []
+
+    def hear(self, recording: Recording, on_block: Callable[[Pcm], None], label: str = "") -> None:
+        """Keeps only the last half minute of audio. What precedes a fault in the file still counts."""
+        recent: deque[Pcm] = deque()
+        waiting: deque[Signal] = deque()
+        kept = end = 0
+
+        def measure(until: float) -> None:
+            while waiting and waiting[0]["t"] * RATE <= until:
+                page = waiting.popleft()
+                decided = round(page["t"] * RATE) - (end - kept)
+                excerpt = np.concatenate(recent)[max(0, decided - _BEFORE) : decided + _AFTER]
+                minutes, seconds = divmod(int(page["t"]), 60)
+                self._add(f"{label}at {minutes}:{seconds:02}", page["tones"], excerpt, min(decided, _BEFORE))
+
+        def keep(block: Pcm) -> None:
+            nonlocal kept, end
+            on_block(block)
+            measure(end - _AFTER)
+            while recent and kept - len(recent[0]) > _BEFORE + _AFTER:
+                kept -= len(recent.popleft())
+            recent.append(block)
+            kept, end = kept + len(block), end + len(block)
+
+        try:
+            for signal in signals_in(recording, None, keep):
+                if signal["event"] == "page":
+                    waiting.append(signal)
+        finally:
+            measure(np.inf)
+
+    def _add(self, place: str, tones: list[float], excerpt: Pcm, decided: int) -> None:
+        for heard in self._heard:
+            if len(tones) == len(heard.tones[0]) and np.allclose(tones, heard.tones[0], rtol=_SAME):
+                break
+        else:
+            self._heard.append(heard := _Heard(place, [], [], excerpt))
+        heard.tones.append(tones)
+        if len(heard.lengths) < _MEASURED_TIMES:
+            heard.lengths.append(tone_lengths(excerpt, tones, decided))
+
+    def listing(self) -> Listing:
+        listing = Listing([_as_code(heard) for heard in self._heard])
+        if any(_on_p25_grid(heard.tones[0]) for heard in self._heard):
+            listing.remarks.append(
+                'some tones lie on the grid of a P25 vocoder; if the system is digital, put audio = "p25" under '
+                "[receiver], and ask dispatch for the true tones if you can"
+            )
+        if listing.codes:
+            listing.remarks.append("a recording may hold other companies' pages too: keep yours, and name them")
+        return listing
+
+
+def tone_lengths(audio: Pcm, tones: list[float], decided: int) -> list[float | None]:
+    """Seconds of each tone of a page decided at sample `decided`; None for one that the recording cuts short."""
+    audio = audio[: len(audio) - len(audio) % _STEP]
+    phase = -2j * np.pi * np.arange(len(audio)) / RATE
+    mixed = [(audio * np.exp(phase * hz)).reshape(-1, _STEP).sum(1) for hz in tones]
+    levels = np.abs([np.convolve(each, _SMOOTHING, "same") for each in mixed])
+    lengths: list[float | None] = []
+    before = min(decided // _STEP, levels.shape[1])
+    # From the last tone back: each is the run at its frequency that lies closest before the next.
+    for level in levels[::-1]:
+        near = level[max(0, before - 300) : max(1, before)]
+        on = np.flatnonzero((level > 0.4 * np.percentile(near, 95)) & (level >= levels.max(0)))
+        runs = np.split(on, np.flatnonzero(np.diff(on) > _LONGEST_HOLE) + 1)
+        runs = [run for run in runs if len(run) >= 15 and run[0] < before]
+        if not runs:
+            return [None] * len(tones)
+        before, last = runs[-1][0], runs[-1][-1]
+        lengths.insert(0, (last - before + 1) * _STEP / RATE if before > 3 and last < len(level) - 4 else None)
+    return lengths
+
+
+def _on_p25_grid(tones: list[float]) -> bool:
+    off_standard = any(abs(nearest_standard(hz) - hz) > _ON_GRID_HZ for hz in tones)
+    return off_standard and all(abs(hz - round(hz / P25_STEP_HZ) * P25_STEP_HZ) <= _ON_GRID_HZ for hz in tones)
+
+
+def _as_code(heard: _Heard) -> Code:
+    measured = [round(median(each), 1) for each in zip(*heard.tones, strict=True)]
+    tones = [min(max(hz, LOWEST_HZ), HIGHEST_HZ) for hz in measured]
+    standard = [nearest_standard(hz) if standard_name(hz) else hz for hz in tones]
+    if not _on_p25_grid(measured) and len(set(standard)) == len(set(tones)):
+        tones = standard
+    code = Code(heard.place, f"Page {spelled(tones)}", tuple(tones))
+    times = {1: "once", 2: "twice"}.get(len(heard.tones), f"{len(heard.tones)} times")
+    code.remarks.append(
+        f"heard {times}" + (f", at {spelled(measured)} Hz, and set to standard tones" if tones != measured else "")
+    )
+    usual = usual_timing(len(tones))
+    known = [[seconds for seconds in each if seconds] for each in zip(*heard.lengths, strict=True)]
+    lengths = tuple(
+        min(max(round(median(each) * 20) / 20, SHORTEST_SECONDS), LONGEST_SECONDS) if each else seconds
+        for each, seconds in zip(known, usual, strict=True)
+    )
+    # A first tone may be clipped by a slow transmitter, or run on from the page before, so only the last is judged.
+    choices = [None, lengths] if 0.7 <= lengths[-1] / usual[-1] <= 1.5 else [lengths, None]
+    working = [timing for timing in choices if _answers(code.tones, timing or usual, heard.excerpt)]
+    code.timing = (working or choices)[0]
+    if not working:
+        code.remarks.append("a station with this code did not answer the recording; see `toneout decode --station`")
+    return code
+
+
+def _answers(tones: tuple[float, ...], timing: tuple[float, ...], audio: Pcm) -> bool:
+    page = SimpleNamespace(
+        tones=tuple(round(hz * 10) for hz in tones), timing_ms=tuple(round(seconds * 1000) for seconds in timing)
+    )
+    hearing = fast_hearing([page], receiver_of(None))
+    audio = np.concatenate([audio, np.zeros(3 * RATE, np.int16)])
+    hearing.feed(audio, len(audio))
+    return any(signal["event"] == "page" and signal["code"] == 0 for signal in hearing.signals)

@@ -1,0 +1,95 @@
+"""TwoToneDetect's tones.cfg. Only tones and descriptions are taken, never its commands or addresses."""
+
+import re
+from collections.abc import Iterator
+
+from toneout_host.tone_lists.codes import BadRowError, Listing, make_code, quoted
+from toneout_host.tone_lists.numbers import is_blank, is_unused, read_number
+
+_SECTION = re.compile(r"\s*\[([^\]]*)\]?\s*(?:[#;].*)?")
+_SETTING = re.compile(r"\s*(\w+)\s*[=:](.*)")
+_PAIR_KEYS = ("atone", "btone", "ctone", "dtone")
+_TONE_KEYS = (*_PAIR_KEYS, "longtone")
+_USUAL_SECONDS = {"atonelength": 1.0, "btonelength": 3.0, "longtonelength": 8.0}
+_Settings = dict[str, list[str]]
+
+
+def is_twotonedetect(lines: list[str]) -> bool:
+    return any((found := _SETTING.match(line)) and found[1].lower() in _TONE_KEYS for line in lines)
+
+
+def _sections(lines: list[str]) -> Iterator[tuple[str, str, _Settings]]:
+    """configparser would give up on the whole file at one stray line, and merge or refuse sections of one name."""
+    place, title = "line 1", ""
+    settings: _Settings = {}
+    for number, line in enumerate(lines, 1):
+        if found := _SECTION.fullmatch(line.rstrip()):
+            yield place, title, settings
+            title, settings = found[1].strip(), {}
+            place = f"line {number}, [{quoted(title)[1:-1]}]"
+        elif found := _SETTING.match(line):
+            settings.setdefault(found[1].lower(), []).append(found[2].strip())
+    yield place, title, settings
+
+
+def _number(settings: _Settings, key: str) -> float | None:
+    values = set()
+    for typed in settings.get(key, ()):
+        text = re.split(r"[#;]", typed)[0]
+        if is_blank(text) or is_unused(text):
+            continue
+        number = read_number(text)
+        if not number:
+            raise BadRowError(f"{key} is {quoted(typed)}, which is not a frequency")
+        values.add(number.hz)
+    if len(values) > 1:
+        raise BadRowError(f"{key} is given more than once, with different values")
+    return values.pop() if values else None
+
+
+def _value(settings: _Settings, key: str) -> float:
+    number = read_number(settings.get(key, [""])[-1])
+    return number.value if number else 0.0
+
+
+def _tones(settings: _Settings) -> list[list[float]]:
+    tones = [_number(settings, key) for key in _PAIR_KEYS]
+    given = [hz for hz in tones if hz]
+    long_tone = _number(settings, "longtone")
+    if not given and not long_tone:
+        raise BadRowError("it has no tones")
+    if given and not long_tone and None in tones[: max(2, len(given))]:
+        raise BadRowError(f"its {'ABCD'[tones.index(None)]} tone is missing or 0")
+    return [code for code in (given if all(tones[:2]) else [], [long_tone] if long_tone else []) if code]
+
+
+def read_twotonedetect(lines: list[str], listing: Listing) -> None:
+    tolerances = set()
+    for place, title, settings in _sections(lines):
+        if not (title or settings):
+            continue
+        name = settings.get("description", [""])[-1]
+        if len(name) > 2 and name[0] == name[-1] and name[0] in "\"'" and name[0] not in name[1:-1]:
+            name = name[1:-1]
+        try:
+            codes = [make_code(place, name or title, tones) for tones in _tones(settings)]
+        except BadRowError as cause:
+            listing.leave_out(place, name, cause)
+            continue
+        listing.codes += codes
+        tolerances.add(_value(settings, "tone_tolerance"))
+        for key, usual in _USUAL_SECONDS.items():
+            if seconds := _value(settings, key):
+                listing.remark_once(
+                    "TwoToneDetect's lengths are minimums and not what is sent, so the usual lengths are used "
+                    "(1 s + 3 s, or 8 s for a long tone); add `timing` to a page that is sent otherwise"
+                )
+                if seconds > usual:
+                    codes[0].remarks.append(f"{key} is {seconds:g} s, longer than the usual {usual:g}; check `timing`")
+        if any(("command" in key or "email" in key) and any(values) for key, values in settings.items()):
+            listing.remark_once("commands and e-mail addresses are never imported")
+    for fraction in sorted(tolerances - {0.0}):
+        listing.remark_once(
+            f"tone_tolerance {fraction:g} ({fraction * 100:g}%) was not imported: "
+            "a station has one tolerance for all its codes, under [receiver]"
+        )
