@@ -11,12 +11,11 @@ import typer
 from toneout import VERSION
 from toneout_host.errors import ToolError
 
-COMMANDS = {
-    "Set up": ("init", "check", "import", "learn", "knox-codes"),
-    "Try without a board": ("decode", "simulate", "generate", "bench", "emulate"),
-    "Work with a board": ("build", "flash", "monitor", "doctor", "journal", "report", "pull"),
-    "Dispatch": ("county",),
-}
+COMMANDS = (
+    *("init", "check", "import", "learn", "knox-codes"),
+    *("decode", "simulate", "generate", "bench", "emulate"),
+    *("build", "flash", "monitor", "doctor", "journal", "report", "pull", "county"),
+)
 
 
 def _show_version(asked: bool) -> None:
@@ -36,9 +35,8 @@ def _options(
 def _application(first_word: str) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
-    names = [name for group in COMMANDS.values() for name in group]
     # Importing only the command that was asked for keeps start-up quick.
-    for name in [first_word] if first_word in names else names:
+    for name in [first_word] if first_word in COMMANDS else COMMANDS:
         module = "import_" if name == "import" else name.replace("-", "_")
         app.command(name)(importlib.import_module(f"toneout_host.commands.{module}").run)
     return app

@@ -38,7 +38,7 @@ def test_init_writes_a_file_that_check_accepts_and_never_overwrites(tmp_path):
 
 def test_the_starters_commented_settings_all_work():
     lines = (ROOT / "seeds" / "stations" / "starter.toml").read_text().split("\n")
-    opened = [line[2:] if line.startswith("# [") or " = " in line[:30] and line[0] == "#" else line for line in lines]
+    opened = [line[2:] if line.startswith("# [") or (" = " in line[:30] and line[0] == "#") else line for line in lines]
     assert parse_station("\n".join(opened)).config["whistles"]
 
 

@@ -29,7 +29,7 @@ def test_json_lines_carry_event_t_and_local_time_across_the_clock_change(simulat
         assert 0 <= event["t"] - (datetime.fromisoformat(event["time"]) - start).total_seconds() < 1
     (heard,) = [event for event in events if event["event"] == "page"]
     assert heard["name"] == "Fire" and heard["tones"] == pytest.approx([600.9, 832.5], rel=0.005)
-    assert [event["time"] for event in events if event.get("why") == "acknowledged"][0] == "2027-03-14T03:00:30-04:00"
+    assert next(event["time"] for event in events if event.get("why") == "acknowledged") == "2027-03-14T03:00:30-04:00"
     outputs = [(event["name"], event["on"]) for event in events if event["event"] == "output"]
     assert outputs == [("speakers", True), ("lights", True), ("speakers", False), ("lights", False)]
 
