@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from toneout_host import toml_places, zones
 from toneout_host.boards import load_board
 from toneout_host.counties import county_names, load_profile
 from toneout_host.errors import InputError
-from toneout_host.text_file import read_text
+from toneout_host.text_file import decode_text, encoding_of, read_bytes
 from toneout_host.web_password import seal
 
 MAX_BYTES = 64 * 1024
@@ -90,6 +91,14 @@ def _station_key(document: dict[str, Any], key: str) -> str:
     return value if isinstance(value, str) else ""
 
 
+def _tidy_names(document: dict[str, Any]) -> None:
+    """Names that look the same must be the same, since topics and IP alerts go by them."""
+    for value in document.values():
+        for table in value if isinstance(value, list) else [value]:
+            if isinstance(table, dict) and isinstance(table.get("name"), str):
+                table["name"] = re.sub("[\xa0\u202f]", " ", unicodedata.normalize("NFC", table["name"]))
+
+
 def _host_parts(document: dict[str, Any], board: str | None, problems: list[Remark]) -> dict[str, Any]:
     """What only the host can look up: the zone's changes, the county's profile and the board's file."""
     parts: dict[str, Any] = {"zone": None, "profile": None, "board": load_board(board) if board else None}
@@ -115,6 +124,7 @@ def parse_station(text: str, name: str = "station.toml", board: str | None = Non
     document, plain = parse_toml(text, name)
     if not document:
         raise InputError(f"{name}: the file has no settings; `toneout init` writes one to start from")
+    _tidy_names(document)
     problems: list[Remark] = []
     setup = {"format": FORMAT, "document": document, **_host_parts(document, board, problems)}
     config, refused, warnings = validate(setup)
@@ -131,4 +141,13 @@ def parse_station(text: str, name: str = "station.toml", board: str | None = Non
 
 
 def load_station(path: Path | str, board: str | None = None) -> StationFile:
-    return parse_station(read_text(path, MAX_BYTES), str(path), board)
+    data = read_bytes(path, MAX_BYTES)
+    station = parse_station(decode_text(data, path), str(path), board)
+    if encoding_of(data) == "cp1252" and (letters := re.search(r"\w*[^\W\x00-\x7f]\w*", station.text)):
+        # An old code page does not say which it is. Dashes and quotes are the same in all; letters are not.
+        line = station.text.count("\n", 0, letters.start()) + 1
+        station.warnings.append(
+            f"{path}, line {line}: the file is not UTF-8, so its accented letters were read as Windows-1252; "
+            "if names look wrong, save it as UTF-8"
+        )
+    return station

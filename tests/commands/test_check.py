@@ -47,10 +47,12 @@ def test_the_starters_commented_settings_all_work():
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
     (tmp_path / "s.toml").write_bytes(ACCENTED.replace("\n", newline).encode(encoding))
     assert load_station(tmp_path / "s.toml").config == parse_station(ACCENTED).config
+    assert len(load_station(tmp_path / "s.toml").warnings) == (encoding == "cp1252")
 
 
 def test_a_word_processors_quotes_and_spaces_are_taken_as_plain_ones():
-    typeset = ACCENTED.replace('name = "Fire"', "name\xa0= \u201cFire\u201d")
+    typeset = ACCENTED.replace('name = "Fire"', "name\xa0= \u201cFire\u201d").replace("\u00e9", "e\u0301")
+    typeset = typeset.replace("Caserne ", "Caserne\xa0")
     assert parse_station(typeset).config == parse_station(ACCENTED).config
 
 
