@@ -1,0 +1,54 @@
+"""The board's own page.
+
+site.py           who is connected and signed in, whose turn it is, and the setup button
+connection.py     limits on one client
+routes.py         the requests, on microdot
+changes.py        reading and changing the settings; runs with microdot unloaded, in the memory that frees
+password.py       loaded for a sign-in
+setup_network.py  loaded when the button is held
+"""
+
+import asyncio
+
+from toneout.compat import const
+from toneout.links.web.site import Site
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_TURN_MS = const(32)
+_RETRY_MS = const(30_000)
+_PAGE = __file__[: __file__.rfind("__init__")] + "page.html.gz"
+
+
+async def _run(app: "Any", turn: "Any", address: str) -> None:
+    site = Site(app, lambda: open(_PAGE, "rb"))
+    server = None
+    retry_ms = 0
+    try:
+        while app.config["web"] or site.setup_until_ms or app.station.active("setup"):
+            started_ms = app.port.now_ms()
+            turn()
+            site.tick()
+            if not server and app.now_ms >= retry_ms:
+                try:
+                    server = await asyncio.start_server(site.handle, address, site.setting("port", 80), backlog=2)
+                except (OSError, MemoryError):
+                    retry_ms = app.now_ms + _RETRY_MS
+                app.station.troubles.set("web", not server)
+            await asyncio.sleep(max(1, _TURN_MS + started_ms - app.port.now_ms()) / 1000)
+    finally:
+        for connection in site.connections:
+            connection.task.cancel()
+        if server:
+            server.close()
+    # The cancelled tasks close their sockets.
+    await asyncio.sleep(_TURN_MS / 1000)
+    app.station.troubles.set("web", False)
+    site.drop_routes()
+
+
+def serve(app: "Any", turn: "Any", address: str = "0.0.0.0") -> None:
+    """Call `turn()` every 32 ms and serve the page in between, for as long as [web] or the setup button asks for it."""
+    asyncio.run(_run(app, turn, address))

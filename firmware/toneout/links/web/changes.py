@@ -1,0 +1,164 @@
+"""Reading and changing the stored settings. A change is a stream of small edits, so that no body is held whole."""
+
+import gc
+import json
+
+from toneout.compat import MICROPYTHON, const
+from toneout.links.web.connection import Refused
+from toneout.store.files import read_document
+from toneout.store.settings import PREVIOUS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.links.web.connection import Connection
+
+# All that the page may see or change. The rest holds Knox codes, keys and passwords, or decides what drives which pin.
+SHARED = (
+    "station",
+    "receiver",
+    "company",
+    "page",
+    "siren",
+    "whistle",
+    "speakers",
+    "lights",
+    "output",
+    "incident",
+    "alert",
+    "supervision",
+)
+WIFI = ("wifi", "wifi_password")  # Of [network]; the page can set these, and read only the name.
+_MOST_EDITS = const(400)
+_DECODER_BYTES = const(10_000)  # Several times what one call allocates.
+
+
+def _running(app: "Any") -> dict:
+    for which, setup in app.settings.candidates():
+        if which == "previous" or "settings" not in app.station.troubles.active:
+            return setup
+    raise Refused(503, "no_settings")
+
+
+def _settings(site: "Any", setup: dict) -> "Any":
+    """JSON text in small pieces. The hours are given as parsed, so the page needs no second reader of them."""
+    document, config = setup["document"], site.app.config
+    facts = {
+        "revision": site.revision,
+        "sections": SHARED,
+        "last_change": setup.get("last_change"),
+        "has_wifi": (setup.get("board") or {}).get("network", "wifi") == "wifi",
+        "wifi": document.get("network", {}).get("wifi"),
+        "hours": config["siren"]["hours"],
+        "unless": [config["siren"][key] for key in ("unanswered_ms", "retoned", "types")],
+    }
+    yield json.dumps(facts)[:-1] + ',"document":{"station":' + json.dumps(document["station"])
+    for key in SHARED[1:]:
+        value = document.get(key)
+        if value and isinstance(value, list):
+            for index, entry in enumerate(value):
+                yield ("," if index else ',"%s":[' % key) + json.dumps(entry)
+            yield "]"
+        elif value is not None:
+            yield ',"%s":%s' % (key, json.dumps(value))
+    yield "}}"
+
+
+def _edit(document: dict, edit: list) -> str:
+    """Apply [path, value], where null deletes and the index after a list's last appends. Returns the section."""
+    try:
+        path, value = edit
+        if not (path[0] in SHARED or (path[0] == "network" and len(path) == 2 and path[1] in WIFI)):
+            raise Refused(403, "not_from_here")
+        table: Any = document
+        for step in path[:-1]:
+            table = table.setdefault(step, {}) if isinstance(table, dict) else table[step]
+        key = path[-1]
+        if isinstance(table, dict) and not all(isinstance(step, str) for step in (key, path[0])):
+            raise TypeError
+        if value is None:
+            if isinstance(table, list) or key in table:
+                del table[key]
+        elif isinstance(table, list) and key == len(table):
+            table.append(value)
+        else:
+            table[key] = value
+        return path[0]
+    except (ValueError, TypeError, LookupError):
+        raise Refused(400, "bad_request")
+
+
+async def _edited(connection: "Connection", document: dict, count: "Any", restore: bool) -> str:
+    if type(count) is not int or not 0 < count <= _MOST_EDITS:
+        raise Refused(400, "bad_request")
+    board = document["station"].get("board")
+    for key in SHARED if restore else ():
+        document.pop(key, None)
+    sections = set()
+    # The count was announced, so a body that was cut short changes nothing.
+    for _ in range(count):
+        sections.add(_edit(document, await connection.value(list)))
+        if MICROPYTHON and gc.mem_free() < _DECODER_BYTES:
+            gc.collect()
+            if gc.mem_free() < _DECODER_BYTES:
+                raise Refused(503, "memory")
+    if await connection.value(list) is not None:
+        raise Refused(400, "bad_request")
+    if isinstance(document.get("station"), dict):
+        _edit(document, [("station", "board"), board])  # A back-up may come from another kind of board.
+    only = sections.pop() if len(sections) == 1 else ""
+    return "restored" if restore else "changed_" + only if only in ("siren", "page", "network") else "changed"
+
+
+def _undone(app: "Any", setup: dict) -> None:
+    """Take back from the setup before this one only what the page could have changed."""
+    document = setup["document"]
+    if setup.get("last_change") in (None, "new_password"):
+        raise Refused(409, "nothing_to_undo")
+    for key in SHARED:
+        document.pop(key, None)
+    before = read_document(app.port.files, PREVIOUS)
+    if not before:
+        raise Refused(409, "nothing_to_undo")
+    before = before["document"]
+    for key in SHARED:
+        _edit(document, [(key,), before.get(key)])
+    if "network" in document or "network" in before:
+        for key in WIFI:
+            _edit(document, [("network", key), before.get("network", {}).get(key)])
+        if not (document["network"] or "network" in before):
+            del document["network"]
+
+
+async def _change(connection: "Connection", name: str, argument: "Any") -> None:
+    site, app = connection.site, connection.site.app
+    setup = _running(app)
+    app.breathe()
+    document = setup["document"]
+    if name == "password":
+        document.setdefault("web", {})["password_hash"], why = argument, "new_password"
+    elif name == "undo":
+        _undone(app, setup)
+        why = "undone"
+    else:
+        why = await _edited(connection, document, argument, name == "restore")
+    setup["last_change"] = why
+    app.breathe()
+    problems = app.reconfigure(document, "web", setup)
+    if problems:
+        raise Refused(422, "problems", problems[:5])
+    site.revision += 1
+    app.station.emit("web", why, address=connection.peer())
+    if name == "password":
+        site.sessions.clear()
+        site.setup_clients = None
+        site.wrong_guesses = site.locked_until_ms = 0
+
+
+async def run(connection: "Connection", name: str, argument: "Any") -> None:
+    if name == "settings":
+        await connection.reply(200, _settings(connection.site, _running(connection.site.app)))
+    else:
+        await _change(connection, name, argument)
+        await connection.reply(200, ("{}",))

@@ -1,0 +1,196 @@
+"""The requests. A body is JSON, one value a line; docs/web.md lists the routes."""
+
+import json
+import os
+from binascii import hexlify
+
+from microdot.microdot import Microdot, Response
+
+from toneout.compat import MICROPYTHON, const, unload
+from toneout.links.web.connection import Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.links.web.connection import Connection
+
+_MOST_SESSIONS = const(8)
+_EVENTS_A_REPLY = const(60)
+_LONGEST_QUIET_SECONDS = const(604_800)
+_FIRST_MINUTE = const(26_297_280)  # 2020-01-01
+_LAST_MINUTE = const(68_374_080)  # 2100-01-01
+
+http = Microdot()
+
+
+def _is_ours(connection: "Connection", headers: "Any") -> bool:
+    """Another site can point its own name at our address, but not an address, a bare name or a .local one."""
+    host = headers.get("host", "").lower()
+    name = host.split(":")[0].rstrip(".")
+    local = "." not in name or name.endswith(".local") or not name.strip("0123456789.")
+    known = local or name in connection.site.setting("names", ())
+    return known and headers.get("origin", "//" + host).lower().partition("//")[2] == host
+
+
+def _whole(value: "Any", low: int, high: int) -> int:
+    if type(value) is not int or not low <= value <= high:
+        raise Refused(400, "bad_request")
+    return value
+
+
+def _utc(clock: "Any", minute: "Any") -> int:
+    """The page deals in the station's wall-clock minutes, so a phone in another zone cannot shift anything."""
+    minute = _whole(minute, _FIRST_MINUTE, _LAST_MINUTE)
+    return (minute - clock.offset_minutes((minute - clock.offset_minutes(minute * 60)) * 60)) * 60
+
+
+def _may_claim(connection: "Connection") -> bool:
+    clients = connection.site.setup_clients
+    return clients is not None and connection.peer().startswith(clients)
+
+
+def _status(connection: "Connection", signed_in: bool) -> dict:
+    site, app = connection.site, connection.site.app
+    status = app.status()
+    for key in ("until", "quiet_until"):
+        status["siren"][key] = app.station.clock.iso(status["siren"][key])
+    status["address"] = app.port.network and app.port.network.address()
+    status["last_id"], status["revision"] = app.journal.last_id, site.revision
+    status["signed_in"], status["may_claim"] = signed_in, _may_claim(connection)
+    status["has_password"] = bool(site.setting("password_hash"))
+    return status
+
+
+def _journal(app: "Any", after_id: int, last_id: int) -> "Any":
+    separator = "["
+    for event in app.journal.read(after_id, _EVENTS_A_REPLY):
+        if event["id"] > last_id:
+            break
+        event["time"] = app.station.clock.iso(event.get("utc"))
+        yield separator + json.dumps(event)
+        separator = ","
+    yield "]" if separator == "," else "[]"
+
+
+async def _sign_in(connection: "Connection", name: str, body: dict) -> "dict | None":
+    """Sign in, or choose a new password, which takes the old one or the setup button."""
+    from toneout.links.web.password import hashed, verify
+
+    unload("toneout.links.web.password")
+    site, app = connection.site, connection.site.app
+    connection.deadline_ms = connection.limit_ms
+    if name == "sign-in" or not _may_claim(connection):
+        await verify(site, body.get("password"), connection.peer())
+    if name == "password":
+        new = body.get("new")
+        if not (isinstance(new, str) and 8 <= len(new) <= 64):
+            raise Refused(422, "short_password")
+        connection.job = (name, await hashed(new, os.urandom(16)))
+        return None
+    if len(site.sessions) >= _MOST_SESSIONS:
+        del site.sessions[min(site.sessions, key=site.sessions.get)]
+    token = hexlify(os.urandom(16)).decode()
+    site.sessions[token] = app.now_ms + site.setting("sign_in_ms")
+    app.station.emit("web", "signed_in", address=connection.peer())
+    return {"token": token}
+
+
+def _act(connection: "Connection", name: str, body: dict) -> dict:
+    station = connection.site.app.station
+    clock = station.clock
+    if name == "what-if":
+        index = _whole(body.get("page"), 0, len(station.config["pages"]) - 1)
+        return {"why": station.what_if(_utc(clock, body.get("minute")), index)}
+    if name == "clock":
+        clock.set(_whole(body.get("utc"), _FIRST_MINUTE * 60, _LAST_MINUTE * 60), "web")
+    elif name == "quiet":
+        until = None if body.get("minute") is None else _utc(clock, body["minute"])
+        if until and clock.utc() is None:
+            raise Refused(422, "no_clock")
+        if until and not 0 < until - clock.utc() <= _LONGEST_QUIET_SECONDS:
+            raise Refused(422, "quiet_range")
+        station.quiet_until(until, "web")
+    elif name == "siren_test" and body.get("confirmed") is not True:
+        raise Refused(422, "not_confirmed")
+    elif name in ("ack", "siren_stop", "siren_test", "silent_test", "trouble_silence"):
+        if name.startswith("siren"):
+            station.emit("web", name, address=connection.peer())
+        station.press(name, "web")
+    else:
+        raise Refused(404, "not_found")
+    return {}
+
+
+async def _api(request: "Any", connection: "Connection", name: str) -> "dict | None":
+    site, app = connection.site, connection.site.app
+    # The token travels in a header, never a cookie, so a browser adds it to no other site's request.
+    token = request.headers.get("authorization", "")[7:]
+    signed_in = site.sessions.get(token, 0) > app.now_ms or site.open_to_all
+    if name == "status":
+        return _status(connection, signed_in)
+    posted = request.method == "POST"
+    # No form can send this type, and a script on another site must first ask leave, which is never given.
+    if posted and not request.headers.get("content-type", "").startswith("application/json"):
+        raise Refused(415, "bad_request")
+    body = (await connection.value(dict) or {}) if posted else {}
+    if posted and name in ("sign-in", "password"):
+        return await _sign_in(connection, name, body)
+    if not signed_in:
+        raise Refused(401, "sign_in")
+    if name == "settings" and not posted:
+        connection.job = (name, None)
+    elif name == "journal" and not posted:
+        ids = [request.args.get(key, default) for key, default in (("after", "0"), ("last", "1000000000"))]
+        if not all(text.isdigit() for text in ids):
+            raise Refused(400, "bad_request")
+        await connection.reply(200, _journal(app, int(ids[0]), int(ids[1])))
+    elif not posted:
+        raise Refused(404, "not_found")
+    elif name in ("change", "restore", "undo"):
+        if body.get("revision") != site.revision:
+            raise Refused(409, "stale")
+        connection.job = (name, body.get("edits"))
+    elif name == "sign-out":
+        site.sessions.pop(token, None)
+        return {}
+    else:
+        return _act(connection, name, body)
+    return None
+
+
+@http.get("/")
+@http.route("/api/<name>", ["GET", "POST"])
+async def _route(request: "Any", name: str = "") -> "Any":
+    connection = request.sock[0]
+    try:
+        if not _is_ours(connection, request.headers):
+            raise Refused(403, "foreign_site")
+        if not name:
+            page = connection.site.open_page()
+            headers = {
+                "Content-Type": "text/html; charset=utf-8",
+                "Content-Encoding": "gzip",
+                "Content-Length": page.seek(0, 2),
+                "X-Frame-Options": "SAMEORIGIN",
+            }
+            page.seek(0)
+            return Response(page, 200, headers)
+        answer = await _api(request, connection, name)
+        if answer is not None:
+            return Response(answer, 200, {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"})
+    except Refused as refusal:
+        await connection.refuse(*refusal.args)
+    except (OSError, EOFError):
+        pass  # The client has gone.
+    return Response.already_handled
+
+
+if MICROPYTHON:
+    # All imported code lives in the heap, so give back the parts of microdot that these routes never reach.
+    for _path in ["Microdot.mount", "Microdot.start_server", "Microdot.run", "Microdot.shutdown", "Microdot.errorhandler", "Microdot.post", "Microdot.put", "Microdot.patch", "Microdot.delete", "Microdot.query", "Microdot.before_request", "Microdot.after_request", "Microdot.after_error_request", "Microdot.abort", "Microdot.route", "Microdot.get", "Response.set_cookie", "Response.delete_cookie", "Response.redirect", "Response.send_file", "Response.types_map", "Request.json", "Request.form", "Request.files", "Request.stream", "Request.body", "Request.after_request", "URLPattern.register_type", "MultiDict.getlist", "AsyncBytesIO", "urlencode", "abort", "redirect", "send_file"]:
+        _owner, _, _name = _path.rpartition(".")
+        _package = __import__("microdot")
+        delattr(getattr(_package.microdot, _owner) if _owner else _package.microdot, _name)
+        if not _owner and hasattr(_package, _name):
+            delattr(_package, _name)

@@ -1,0 +1,138 @@
+"""What outlives a request. Requests are answered one at a time, which bounds the heap and the network's buffers."""
+
+import asyncio
+import gc
+import os
+import sys
+
+from toneout.compat import const, unload
+from toneout.links.web.connection import Connection, Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_MOST_CONNECTIONS = const(3)  # An RP2 has about five, and MQTT and a webhook need theirs.
+_HOLD_MS = const(3000)
+_LARGE_REPLY = const(1500)
+
+
+class Site:
+    # On an RP2 a write waits, socket options notwithstanding, while lwIP's 8000 bytes are taken by data that nobody
+    # has acknowledged, and a closed socket keeps such data for 10 s (lwip_tcp_send in MicroPython's modlwip.c).
+    stall_pause_ms = 11_000 if sys.platform == "rp2" else 0
+    open_to_all = False  # The bench, when its station has no password.
+
+    def __init__(self, app: "Any", open_page: "Any") -> None:
+        self.app = app
+        self.open_page = open_page
+        self.connections: list = []
+        self.sessions: dict = {}  # Token: when it ends.
+        self.wrong_guesses = self.locked_until_ms = self.setup_until_ms = self._paused_until_ms = 0
+        # Who may choose a password without knowing the old one: the start of their address, or None for nobody.
+        self.setup_clients: str | None = None
+        # Counts changes, so that one officer's edit cannot land on another's. After a restart no old count fits.
+        self.revision = int.from_bytes(os.urandom(3), "big")
+        self._held_ms: int | None = None
+        self._turn = asyncio.Lock()
+        self._routes: Any = None
+
+    def setting(self, key: str, default: "Any" = None) -> "Any":
+        web = self.app.config["web"]
+        return web[key] if web else default
+
+    def tick(self) -> None:
+        now_ms = self.app.now_ms
+        for connection in self.connections:
+            if 0 < connection.deadline_ms < now_ms:
+                connection.deadline_ms = 0
+                connection.task.cancel()
+        if not self.app.station.active("setup"):
+            self._held_ms = None
+        elif self._held_ms is None:
+            self._held_ms = now_ms + _HOLD_MS
+        elif 0 < self._held_ms <= now_ms:
+            self._held_ms = 0  # A stuck button opens the network once.
+            self._setup_network(True)
+        if 0 < self.setup_until_ms <= now_ms:
+            self._setup_network(False)
+
+    def _setup_network(self, wanted: bool) -> None:
+        self.setup_until_ms, self.setup_clients = 0, None
+        try:
+            from toneout.links.web.setup_network import switch
+
+            switch(self, wanted)
+        except Exception as error:
+            self.app.station.emit("web", "setup_failed", cause=repr(error)[:80])
+        unload("toneout.links.web.setup_network")
+
+    def drop_routes(self) -> None:
+        self._routes = None
+        unload("toneout.links.web.routes")
+        unload("microdot")
+
+    async def handle(self, reader: "Any", writer: "Any") -> None:
+        """One connection, from start to end. No fault of a client's, or of ours, gets past this."""
+        connection = None
+        try:
+            if len(self.connections) >= _MOST_CONNECTIONS:
+                # Browsers open sockets that they never use. The oldest of those makes room; else the newcomer goes.
+                idle = [other for other in self.connections if not other.ready]
+                if not idle:
+                    return
+                self.connections.remove(idle[0])
+                idle[0].task.cancel()
+            connection = Connection(self, reader, writer, asyncio.current_task())
+            self.connections.append(connection)
+            try:
+                await connection.read_head()
+            except Refused as refusal:
+                await connection.refuse(*refusal.args)
+                return
+            connection.deadline_ms = connection.limit_ms
+            async with self._turn:
+                await self._take_turn(connection)
+        except (Exception, asyncio.CancelledError):
+            pass
+        finally:
+            if connection in self.connections:
+                self.connections.remove(connection)
+            try:
+                writer.close()
+                await writer.wait_closed()
+            except OSError:
+                pass
+
+    async def _take_turn(self, connection: Connection) -> None:
+        while self.app.now_ms < self._paused_until_ms:
+            await asyncio.sleep(0.1)
+        delivered = False
+        try:
+            await self._answer(connection)
+            if connection.sent > _LARGE_REPLY:
+                await connection.reader.read(1)  # A client hangs up once it has the whole reply.
+            delivered = True
+        finally:
+            if connection.sent > _LARGE_REPLY and not delivered:
+                self._paused_until_ms = self.app.now_ms + self.stall_pause_ms
+
+    async def _answer(self, connection: Connection) -> None:
+        try:
+            if not self._routes:
+                self._routes = __import__("toneout.links.web.routes", None, None, ("http",)).http
+            await self._routes.handle_request(connection, connection)
+            if connection.job:
+                self.drop_routes()
+                gc.collect()
+                from toneout.links.web.changes import run
+
+                await run(connection, *connection.job)
+        except Refused as refusal:
+            await connection.refuse(*refusal.args)
+        except MemoryError:
+            self.drop_routes()
+            await connection.refuse(503, "memory")
+        finally:
+            if connection.job:
+                unload("toneout.links.web.changes")

@@ -1,0 +1,136 @@
+// The rest of the Hours screen: what if, quiet times, exceptions, and what overrides the hours.
+
+const HOLIDAYS = {
+  "Jan 1": "New Year’s Day",
+  "last Monday of May": "Memorial Day",
+  "Jul 4": "Independence Day",
+  "first Monday of September": "Labor Day",
+  "Nov 11": "Veterans Day",
+  "fourth Thursday of November": "Thanksgiving",
+  "Dec 24": "Christmas Eve",
+  "Dec 25": "Christmas Day",
+  "Dec 31": "New Year’s Eve",
+};
+const WOULD_SOUND = {
+  within_hours: "That is within the siren hours.",
+  always: "This code sounds at every hour.",
+  call_type: "This type of call overrides the hours.",
+};
+const WOULD_NOT = {
+  outside_hours: "That is outside the siren hours.",
+  quiet: "A quiet time is set.",
+  not_for_this_page: "This code does not sound the siren.",
+  out_of_service: "The company is out of service.",
+  locked_out: "The lock-out switch is on.",
+};
+const whatIf = $("what-if").elements;
+
+function whatIfMinute() {
+  if (whatIf.day.value === "date") return minuteOf(`${whatIf.date.value}T${whatIf.time.value}`);
+  const now = stationMinute();
+  const minute = (dayOf(now) + ((whatIf.day.value - weekdayOf(now) + 7) % 7)) * DAY + minuteOfDay(whatIf.time.value);
+  return minute < now ? minute + WEEK : minute;
+}
+
+// The board answers, by the very rule that it will use for a real page.
+async function askWhatIf() {
+  whatIf.date.parentNode.hidden = whatIf.day.value !== "date";
+  const minute = whatIfMinute();
+  const question = [{ minute, page: +whatIf.code.value }];
+  const { why } = minute ? await request("what-if", question).catch(() => ({})) : {};
+  const [unansweredMs, retoned] = board.settings?.unless ?? [];
+  const later = [unansweredMs && `nobody acknowledged in ${durationText(unansweredMs / 1000)}`, retoned && "it was re-toned"];
+  const sounds = why in WOULD_SOUND;
+  const text = [
+    why && `${dateText(minute)} at ${clockText(minute)}. ${WOULD_SOUND[why] ?? WOULD_NOT[why] ?? ""}`,
+    !sounds && "Speakers would still open, and lights come on for a call.",
+    ["outside_hours", "quiet"].includes(why) && later.some(Boolean) && `It would sound if ${later.filter(Boolean).join(", or if ")}.`,
+    gridChanged() && "This goes by the saved hours, not your changes above.",
+  ].filter(Boolean);
+  const title = sounds ? "The siren would sound" : "The siren would stay quiet";
+  const words = make("div", {}, make("b", {}, title), make("p", {}, text.join(" ")));
+  const answer = make("div", { class: sounds ? "lead green" : "lead blue" }, icon(sounds ? "siren" : "moon"), words);
+  fill($("verdict"), text, () => (why ? [answer] : []));
+}
+
+const savedExceptions = () => listOf(board.settings.document.siren?.exceptions);
+const saveExceptions = (done, lines) => change(done, [[["siren", "exceptions"], lines]]);
+
+function exceptionRow(line, index) {
+  const [, day, rule] = line.match(/^(.*?) (off|all day|\d\d:\d\d-\d\d:\d\d)$/) ?? [0, line, ""];
+  const said = { off: "Siren off all day", "all day": "May sound all day", "": "" }[rule] ?? "May sound " + rule.replace("-", "–");
+  const name = HOLIDAYS[day] ?? (/^\d{4}-\d\d-\d\d$/.test(day) ? `${monthAndDate(day)}, ${day.slice(0, 4)}` : day);
+  const remove = action(() => saveExceptions("The day is removed.", savedExceptions().filter((_, other) => other !== index)));
+  const button = make("button", { class: "small", "aria-label": "Remove " + name, onclick: remove }, "Remove");
+  return make("li", {}, twoLines(name, said), button);
+}
+
+function drawHoursSettings({ hours, document: settings, unless: [unansweredMs, retoned, types] }) {
+  loadGrid(hours);
+  fill($("exceptions"), savedExceptions(), (lines) => lines.map(exceptionRow));
+  const pages = listOf(settings.page);
+  fill(whatIf.code, pages, () => {
+    const choices = options(pages.map((page, index) => [index, page.name]));
+    choices[Math.max(0, pages.findIndex((page) => sirenOf(page) === "true"))].defaultSelected = true;
+    return choices;
+  });
+  const boxes = $("unless").elements;
+  setText("unanswered-text", "Nobody acknowledges within " + durationText((unansweredMs || 120000) / 1000));
+  boxes.unanswered.checked = unansweredMs;
+  boxes.retoned.checked = retoned;
+  boxes.structure.checked = types.includes("structure");
+}
+
+function drawHours(status) {
+  const until = status.siren.quiet_until;
+  $("quiet-now").hidden = $("end-quiet-here").hidden = !until;
+  const [unansweredMs, retoned, types] = board.settings.unless;
+  const always = listOf(board.settings.document.page).some((page) => sirenOf(page) === "always");
+  const but = [always && "codes set to sound at every hour", (unansweredMs || retoned || types.length) && "the “sound anyway” rules"];
+  const except = but.some(Boolean) ? `, except for ${but.filter(Boolean).join(" and ")}` : "";
+  setText("quiet-now", until ? `Quiet until ${momentText(until)}${except}.` : "");
+}
+
+async function keepQuiet(minute) {
+  await command("quiet", { minute });
+  toast(`The siren stays quiet until ${momentText(isoOf(minute))}.`);
+}
+
+whatIf.day.append(...options([...DAYS.entries(), ["date", "Another date"]]));
+whatIf.day.value = 1;
+$("what-if").onchange = askWhatIf;
+$("what-if").onsubmit = action(askWhatIf);
+$("quiet").onsubmit = action(() => keepQuiet(minuteOf($("quiet").elements.until.value)));
+for (const button of $("quiet").querySelectorAll("[data-hours]")) {
+  button.onclick = action(() => keepQuiet(stationMinute() + 60 * button.dataset.hours));
+}
+
+$("unless").onchange = action(({ target: { name, checked } }) => {
+  const otherTypes = board.settings.unless[2].filter((type) => type !== "structure");
+  const [key, value] = {
+    unanswered: ["unless_unanswered_seconds", checked ? 120 : null],
+    retoned: ["unless_retoned", checked],
+    structure: ["unless_types", checked ? [...otherTypes, "structure"] : otherTypes],
+  }[name];
+  return change("The rule is saved.", [[["siren", key], value]]).finally(() => board.settings && drawHoursSettings(board.settings));
+});
+
+$("add-exception").onclick = () =>
+  ask({
+    title: "Add a day",
+    form: "exception",
+    button: "Add it",
+    prepare(fields, form) {
+      fields.day.append(...options(Object.entries(HOLIDAYS)));
+      form.onchange = () => {
+        showPart(form.querySelector("[data-part=date]"), !fields.day.value);
+        showPart(form.querySelector("[data-part=times]"), !fields.rule.value);
+      };
+      form.onchange();
+    },
+    submit({ day, date, yearly, rule, from, to }) {
+      const when = day.value || (yearly.checked ? monthAndDate(date.value) : date.value);
+      const others = savedExceptions().filter((line) => line.replace(/ (off|all day|\d\d:\d\d-\d\d:\d\d)$/, "") !== when);
+      return saveExceptions("The day is added.", [...others, `${when} ${rule.value || `${from.value}-${to.value}`}`]);
+    },
+  });
