@@ -1,0 +1,58 @@
+"""The head of firmware.mpy: importing that file runs this, which mounts the rest of it at /fw.
+
+One file takes half the flash of a hundred small ones, and a rename replaces it whole or not at all. After this
+module's own code come the members, then an index, then the index's length in two bytes. An index entry is the CRC-32
+of a path and three bytes of offset. A folder's member lists its names. Reader and format ship together, always.
+"""
+
+import sys
+from binascii import crc32
+
+import vfs
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_ARCHIVE = __file__
+
+
+class Archive:
+    def __init__(self) -> None:
+        with open(_ARCHIVE, "rb") as file:
+            file.seek(-2, 2)
+            length = int.from_bytes(file.read(), "big")
+            file.seek(-2 - length, 2)
+            self._index = file.read(length)
+
+    def mount(self, *_: "Any") -> None:
+        pass
+
+    def _find(self, path: str) -> "tuple[int, int]":
+        index = self._index
+        at = index.find(crc32(path.encode()).to_bytes(4, "big"))
+        if at < 0 or at % 7:
+            raise OSError(2)
+        start = int.from_bytes(index[at + 4 : at + 7], "big")
+        return start, int.from_bytes(index[at + 11 : at + 14], "big") - start
+
+    def stat(self, path: str) -> tuple:
+        return (0x8000 if "." in path else 0x4000, 0, 0, 0, 0, 0, self._find(path)[1], 0, 0, 0)
+
+    def open(self, path: str, mode: str) -> "Any":
+        start, size = self._find(path)
+        file = open(_ARCHIVE, "rb")
+        file.seek(start)
+        if path.endswith(".mpy"):
+            return file  # The importer reads a module to its end and no further, at the speed of C.
+        from toneout.ports.archive_member import Member
+
+        return Member(file, size)
+
+    def ilistdir(self, path: str) -> "Any":
+        with self.open(path, "rb") as folder:
+            return iter([(name, 0x8000 if "." in name else 0x4000, 0) for name in folder.read().decode().split()])
+
+
+vfs.mount(Archive(), "/fw")
+sys.path[:] = ["/fw", ".frozen"]  # A stray file on the board must not stand in for one of ours.

@@ -1,0 +1,65 @@
+"""The serial console: every event as a line of JSON, and the requests of host tools, which begin with #."""
+
+import json
+import select
+import sys
+
+from toneout.compat import const, unload
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.ports.run import Runner
+
+_LONGEST_REQUEST = const(64)
+_TURNS_BETWEEN_LOOKS = const(4)
+
+
+class Console:
+    def __init__(self, runner: "Runner") -> None:
+        self._runner = runner
+        self._readable = select.poll()
+        self._readable.register(sys.stdin, select.POLLIN)
+        self._writable = select.poll()
+        self._writable.register(sys.stdout, select.POLLOUT)
+        self._line = b""
+        self._turns = 0
+        self._session: Any = None
+
+    def send(self, event: dict) -> None:
+        """A computer that holds the port open without reading would stall each line for half a second."""
+        if self._writable.poll(0):
+            print(json.dumps(event))
+
+    def poll(self) -> None:
+        if self._session:
+            if not self._session.poll():
+                self._session = None
+                unload("toneout.ports.requests")
+        else:
+            self._turns = (self._turns + 1) % _TURNS_BETWEEN_LOOKS
+            if self._turns:
+                return
+        for _ in range(_LONGEST_REQUEST):
+            if not self._readable.poll(0):
+                break
+            byte = sys.stdin.buffer.read(1)
+            if byte not in b"\r\n":
+                self._line = self._line[:_LONGEST_REQUEST] + byte
+            else:
+                line, self._line = self._line, b""
+                if line[:1] == b"#":
+                    self._answer(line)
+                    break
+
+    def _answer(self, line: bytes) -> None:
+        try:
+            if not self._session:
+                from toneout.ports.requests import Session
+
+                self._session = Session(self._runner)
+            self._session.request(line[1:].decode().split())
+        except Exception as error:
+            # Noise on the line, or too little memory just now, must not cost a call.
+            self.send({"event": "refused", "cause": repr(error)[:80]})

@@ -1,0 +1,161 @@
+"""RP2040 and RP2350: a free-running ADC fills a ring by DMA, through collections, flash writes and all."""
+
+from array import array
+from time import ticks_diff, ticks_ms
+
+from machine import ADC, Pin, mem32
+from rp2 import DMA
+
+from toneout.compat import const, micropython, ptr16
+from toneout.ports.board import BoardPort
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_BLOCK = const(256)
+_SLACK = const(64)  # Samples that may arrive while a block is being copied out.
+_NOTHING = (None, 0)
+# From the data sheets: the ADC's registers and its DMA request, and the watchdog's first scratch register.
+_CHIPS = {"rp2040": (0x4004C000, 36, 0x4005800C), "rp2350": (0x400A0000, 48, 0x400D800C)}
+_WRITE_TRIGGER = const(0x2C)
+_READ_TRIGGER = const(0x3C)
+
+
+@micropython.viper
+def centre(ring: ptr16, start: int, block: ptr16, bias: int) -> int:
+    """Turn a block of 12-bit readings into signed 16-bit samples about `bias`, and return the readings' sum."""
+    total = i = 0
+    while i < _BLOCK:
+        reading = ring[start + i] & 0xFFF
+        total += reading
+        sample = (reading << 4) - bias
+        if sample > 32767:
+            sample = 32767
+        elif sample < -32768:
+            sample = -32768
+        block[i] = sample
+        i += 1
+    return total
+
+
+class EndlessTransfer:
+    """Moves samples between a ring and a register for ever.
+
+    One channel's count would run out, in nine hours on an RP2350, and its hardware ring must be aligned, which
+    takes twice the memory. So the channel makes a single lap, and a second channel then sends it round again.
+    """
+
+    def __init__(self) -> None:
+        self.channel = DMA()
+        self._rewinder = DMA()
+        self._start = array("I", [0])
+
+    def start(self, ring: "Any", register: int, request: int, inward: bool) -> None:
+        channel, rewinder = self.channel, self._rewinder
+        self.stop()
+        channel.config(read=register if inward else ring, write=ring if inward else register, count=len(ring))
+        self._start[0] = channel.write if inward else channel.read
+        rewinder.config(
+            read=self._start,
+            write=0x50000000 + 0x40 * channel.channel + (_WRITE_TRIGGER if inward else _READ_TRIGGER),
+            count=1,
+            # A channel chained to itself is not chained. MicroPython 1.25 gets that default wrong on the RP2350.
+            ctrl=rewinder.pack_ctrl(inc_read=False, inc_write=False, chain_to=rewinder.channel),
+        )
+        channel.ctrl = channel.pack_ctrl(
+            size=1, inc_read=not inward, inc_write=inward, treq_sel=request, chain_to=rewinder.channel
+        )
+        channel.active(True)
+
+    def stop(self) -> None:
+        """close() would leave the transfer running before MicroPython 1.27. Disable first, or an abort may chain."""
+        self._rewinder.ctrl = self.channel.ctrl = 0
+        self._rewinder.active(False)
+        self.channel.active(False)
+
+
+class ChipPort(BoardPort):
+    def __init__(self, facts: dict) -> None:
+        # The largest allocation comes first, while the heap is in one piece.
+        self._ring = array("H", range(facts["ring_ms"] * 8))
+        super().__init__(facts)
+        self._adc, self._request, self._scratch = _CHIPS[facts["chip"]]
+        self._transfer = EndlessTransfer()
+        self._full = (self.block, _BLOCK)
+        self._head = self._tail = self._waiting = self._polled = 0
+        self._bias = -1  # In 1/256 of a step of the ADC, which is what a block's readings sum to.
+        self._levels = self._bits = -1
+        self._wired: Any = None
+
+    def reset_cause(self) -> str:
+        """machine.reset_cause() calls every reset a watchdog's, so a register that outlasts resets holds a note."""
+        return ("power", "watchdog", "restart")[min(2, mem32[self._scratch] & 3)]
+
+    def open_audio(self) -> None:
+        ADC(Pin(self.pins["audio_in"][0]))  # Powers the converter, and turns the pad's digital side off.
+
+    def start_capture(self) -> None:
+        self.stop_capture()
+        adc = self._adc
+        mem32[self._scratch] = 1
+        mem32[adc + 0x10] = 5999 << 8  # 48 MHz / 6000.
+        mem32[adc + 8] = 0x01000C09  # Queue readings, ask for DMA after each, and clear the overflow flags.
+        while not mem32[adc + 8] & 0x100:
+            mem32[adc + 12]  # Empty the queue.
+        self._transfer.start(self._ring, adc + 12, self._request, True)
+        self._head = self._tail = self._waiting = 0
+        self._polled = ticks_ms()
+        mem32[adc] = self.pins["audio_in"][0] - 26 << 12 | 9  # That input, converting without end.
+
+    def stop_capture(self) -> None:
+        mem32[self._adc] = 1
+        mem32[self._adc + 8] = 0
+        self._transfer.stop()
+        mem32[self._scratch] = 2
+
+    def _catch_up(self) -> int:
+        """Count what has arrived. The DMA says where it is in the ring, and the time says how many laps it made."""
+        size, ticks = len(self._ring), ticks_ms()
+        head = (size - self._transfer.channel.count) % size
+        arrived = (head - self._head) % size
+        arrived += max(0, (ticks_diff(ticks, self._polled) * 8 - arrived + size // 2) // size) * size
+        self._head, self._polled = head, ticks
+        waiting = self._waiting + arrived
+        if waiting > size - _SLACK:
+            lost = (waiting - size + 2 * _BLOCK) // _BLOCK * _BLOCK
+            self.samples_lost += lost
+            self._tail = (self._tail + lost) % size
+            waiting -= lost
+        return waiting
+
+    def read_audio(self) -> "tuple[Any, int]":
+        self._waiting = waiting = self._catch_up()
+        if waiting < _BLOCK:
+            return _NOTHING
+        if self._bias < 0:
+            self._bias = centre(self._ring, self._tail, self.block, 0)
+        # The bias follows the mean over two seconds, far too slowly to colour a tone.
+        self._bias += centre(self._ring, self._tail, self.block, self._bias + 8 >> 4) - self._bias + 32 >> 6
+        self._tail = (self._tail + _BLOCK) % len(self._ring)
+        self._waiting = waiting - _BLOCK
+        return self._full
+
+    def wait_ms(self) -> int:
+        """How long until the next block is whole."""
+        return (_BLOCK + 15 - self._waiting >> 3) - ticks_diff(ticks_ms(), self._polled)
+
+    def bias_mv(self) -> "int | None":
+        return (self._bias >> 8) * 3300 >> 12
+
+    def input_bits(self) -> int:
+        levels = mem32[0xD0000004]  # Every pin at once, so the usual turn reads no pin by itself.
+        if levels != self._levels or self.inputs is not self._wired:
+            self._levels, self._wired, self._bits = levels, self.inputs, super().input_bits()
+            if levels != mem32[0xD0000004]:
+                self._levels = -1
+        return self._bits
+
+    def may_write(self, hearing: "Any") -> bool:
+        """The ring outlasts an erase only if it is nearly empty when the erase begins."""
+        return self._waiting + ticks_diff(ticks_ms(), self._polled) * 8 < 3 * _BLOCK

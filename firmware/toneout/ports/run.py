@@ -1,0 +1,82 @@
+"""The board's main loop."""
+
+import gc
+from time import sleep_ms, ticks_diff, ticks_us
+
+from toneout.compat import const, unload
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    pass
+
+_COLLECT_MS = const(4000)  # Collecting long before the heap is full keeps it in large pieces.
+_LOSS_REPORT_MS = const(60_000)
+
+
+class Runner:
+    def __init__(self) -> None:
+        self.port = self.app = self.console = None  # type: Any
+        self.reset = self.crash = None  # type: Any
+        self.heap_lowest = 1 << 29
+        self.load_percent = self._busy_us = self._lost = self._collect_ms = self._loss_ms = 0
+
+    def collect(self) -> int:
+        gc.collect()
+        free = gc.mem_free()
+        self.heap_lowest = min(self.heap_lowest, free)
+        return free
+
+    def turn(self) -> None:
+        started_us = ticks_us()
+        app, port = self.app, self.port
+        app.step()
+        if port.player:
+            port.player.pump()
+        self.console.poll()
+        if app.now_ms >= self._collect_ms:
+            self._housekeep(app.now_ms)
+        self._busy_us += ticks_diff(ticks_us(), started_us)
+
+    def _housekeep(self, now_ms: int) -> None:
+        self.load_percent = self._busy_us // (10 * (now_ms - self._collect_ms + _COLLECT_MS))
+        self._busy_us, self._collect_ms = 0, now_ms + _COLLECT_MS
+        self.collect()
+        lost = self.port.samples_lost - self._lost
+        if lost and now_ms >= self._loss_ms:
+            self._lost += lost
+            self._loss_ms = now_ms + _LOSS_REPORT_MS
+            self.app.station.emit("samples_lost", count=lost, ms=lost // 8)
+
+    def listen(self) -> None:
+        app, port = self.app, self.port
+        while True:
+            self.turn()
+            if (app.config["web"] or app.station.active("setup")) and port.facts["network"]:
+                self._serve()
+            sleep_ms(max(0, port.wait_ms()))
+
+    def _serve(self) -> None:
+        self.port.join_network()
+        from toneout.links.web import serve
+
+        serve(self.app, self.turn)
+        unload("toneout.links.web")
+        unload("microdot")
+
+
+def run() -> bool:
+    """Listen until Ctrl-C; a crash resets the board. Returns True if the decoder cannot even start."""
+    runner = Runner()
+    try:
+        __import__("toneout.ports.starting", None, None, ("start",)).start(runner)  # type: ignore[attr-defined]
+        unload("toneout.ports.starting")
+        runner.listen()
+    except BaseException as error:
+        # Before anything that needs memory, since the lack of it may be the cause.
+        if runner.port:
+            runner.port.stop_capture()
+            runner.port.rest()
+        from toneout.ports.stopping import stop
+
+        return stop(runner, error)
+    return False

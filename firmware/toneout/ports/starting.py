@@ -1,0 +1,61 @@
+"""From reset to listening. Loaded once, then dropped."""
+
+import gc
+import json
+import os
+
+from toneout import VERSION
+from toneout.compat import unload
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.ports.run import Runner
+
+
+def _read_json(path: str) -> "dict | None":
+    try:
+        with open(path, "rb") as file:
+            return json.load(file)
+    except (OSError, ValueError):
+        return None
+
+
+def start(runner: "Runner") -> None:
+    facts = __import__("board_facts").FACTS  # Written by the build.
+    unload("board_facts")
+    chip = __import__("toneout.ports." + facts["port"], None, None, ("ChipPort",))
+    runner.port = port = chip.ChipPort(facts)  # type: ignore[attr-defined]
+    runner.reset = port.reset_cause()
+
+    from toneout.app import App
+    from toneout.ports.console import Console
+
+    gc.collect()
+    runner.app = app = App(port)
+    runner.console = console = Console(runner)
+    app.listeners.append(console.send)
+    station = app.station
+
+    from toneout.ports.self_test import failed_kernels
+
+    failed = failed_kernels(app.config, port)
+    unload("toneout.ports.self_test")
+    if failed:
+        # It listens all the same: a doubtful decoder is better than none.
+        station.emit("crash", "self_test", kernels=failed)
+    station.troubles.set("self_test", bool(failed))
+    station.troubles.set("codec", getattr(port, "codec_missing", False))
+
+    crash = _read_json("/crash")
+    if crash:
+        runner.reset, runner.crash = "crash", "%s in %s" % (crash.get("cause"), crash.get("place"))
+        station.emit("crash", "exception", cause=crash.get("cause"), place=crash.get("place"))
+    elif runner.reset == "watchdog":
+        station.emit("crash", "watchdog")
+    station.emit("boot", runner.reset, version=VERSION, board=facts["name"])
+    port.listen()
+    if "crash" in os.listdir("/"):
+        app.step()
+        # The note goes even if the journal cannot take it: left there, it would make the next crash look like a loop.
+        app.journal.drain()
+        os.remove("/crash")

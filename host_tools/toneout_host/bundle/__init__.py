@@ -1,0 +1,33 @@
+"""Everything that goes on to a board for one station: the firmware as one file, two scripts, and the settings."""
+
+from typing import Any
+
+from toneout.store.settings import Settings
+from toneout_host.bundle.firmware import build_firmware
+from toneout_host.memory_files import MemoryFiles
+from toneout_host.paths import ENTRY_SCRIPTS
+from toneout_host.station_file import StationFile
+
+STORE = "/data"
+FIRMWARE = "/firmware.mpy"
+
+
+def program_files(station: StationFile, **facts: Any) -> dict[str, bytes]:
+    """By path, in the order in which an update must write them: what rests the outputs first, main.py last."""
+    return {
+        "/rest": bytes(station.config["pins"]["rest"]),
+        "/boot.py": _script("boot.py"),
+        FIRMWARE: build_firmware(station.setup["board"] | facts),
+        "/main.py": _script("main.py"),
+    }
+
+
+def all_files(station: StationFile, **facts: Any) -> dict[str, bytes]:
+    """What a new board holds after `toneout flash`. `facts` override the board file's."""
+    store = MemoryFiles()
+    Settings(store).save(station.setup)
+    return program_files(station, **facts) | {f"{STORE}/{name}": data for name, data in store.contents.items()}
+
+
+def _script(name: str) -> bytes:
+    return (ENTRY_SCRIPTS / name).read_text(encoding="utf-8").encode()

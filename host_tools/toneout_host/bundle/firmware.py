@@ -1,0 +1,114 @@
+"""Chooses, compiles and packs the firmware for one kind of board. ports/archive.py describes the format."""
+
+import functools
+import importlib.metadata
+import subprocess
+import tempfile
+import zlib
+from collections import defaultdict
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import mpy_cross
+
+from toneout_host.bundle.renaming import rename
+from toneout_host.bundle.trimming import trim
+from toneout_host.errors import ToolError
+from toneout_host.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
+
+# A Pico W has 848 KiB. An update holds two copies, beside a full journal of 400 KiB and three sets of settings.
+MAX_BYTES = 200 * 1024
+
+_HEAD = "toneout/ports/archive.py"
+_FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")
+_PORTS = ("rp2", "esp32")
+# A board with no network needs none of these; its validator refuses their sections.
+_OFFLINE_LINKS = ("toneout/links/__init__", "toneout/links/radio")
+
+
+def _wanted(path: str, facts: dict[str, Any]) -> bool:
+    if any(path.startswith(f"toneout/ports/{port}") for port in _PORTS if port != facts["port"]):
+        return False
+    networked = path.startswith(("toneout/links/", "toneout/ports/network")) and not path.startswith(_OFFLINE_LINKS)
+    return bool(facts["network"]) or not networked
+
+
+def _gather(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
+    """The modules' sources and the data files, by path."""
+    sources, data = {"board_facts.py": f"FACTS = {facts!r}\n"}, {}
+    for file in sorted(FIRMWARE_PACKAGE.rglob("*")):
+        path = file.relative_to(FIRMWARE_PACKAGE.parent).as_posix()
+        if file.suffix == ".py" and _wanted(path, facts):
+            sources[path] = file.read_text(encoding="utf-8")
+        elif file.suffix == ".txt":
+            data[path] = file.read_text(encoding="utf-8").encode()
+    if facts["network"]:
+        from toneout_host.web_page import packed
+
+        data["toneout/links/web/page.html.gz"] = packed()
+        microdot = importlib.metadata.distribution("microdot")
+        for path in ("microdot/__init__.py", "microdot/microdot.py"):
+            sources[path] = microdot.locate_file(path).read_text(encoding="utf-8")
+        data["microdot/LICENSE.txt"] = (microdot.read_text("licenses/LICENSE") or "").encode()
+    return sources, data
+
+
+def compile_module(path: str, source: str, arch: str) -> bytes:
+    # The module's own name is in the heap already, so as the name in tracebacks it costs nothing more.
+    name = path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+    with tempfile.TemporaryDirectory() as folder:
+        given, made = Path(folder, "in.py"), Path(folder, "out.mpy")
+        given.write_text(source, encoding="utf-8")
+        arguments = (f"-march={arch}", "-O2", "-s", name, "-o", str(made), str(given))
+        process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        complaint = process.communicate()[0]
+        if process.returncode:
+            raise ToolError(f"mpy-cross cannot compile {path}: {complaint.strip()}")
+        return made.read_bytes()
+
+
+def pack(head: bytes, members: dict[str, bytes]) -> bytes:
+    folders: dict[str, set[str]] = defaultdict(set)
+    for name in members:
+        path = PurePosixPath("/", name)
+        for child in (path, *path.parents[:-1]):
+            folders[str(child.parent)].add(child.name)
+    entries = {f"/{name}": data for name, data in members.items()}
+    entries |= {folder: " ".join(sorted(names)).encode() for folder, names in folders.items()}
+    body, index = bytearray(head), bytearray()
+    for name, data in entries.items():
+        index += zlib.crc32(name.encode()).to_bytes(4, "big") + len(body).to_bytes(3, "big")
+        body += data
+    index += bytes(4) + len(body).to_bytes(3, "big")
+    for place, name in enumerate(entries):
+        if index.find(zlib.crc32(name.encode()).to_bytes(4, "big")) != 7 * place:
+            raise ToolError(f"the checksum of the name {name} is not unique in the firmware; rename that file")
+    return bytes(body + index + len(index).to_bytes(2, "big"))
+
+
+def prepared(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
+    """The sources as they are compiled, and the data files. Every line keeps its number."""
+    sources, data = _gather(facts)
+    scripts = [(ENTRY_SCRIPTS / name).read_text(encoding="utf-8") for name in ("boot.py", "main.py")]
+    sources = rename({path: trim(source) for path, source in sources.items()}, scripts)
+    # MicroPython needs no __init__ to see a package, and an empty one would still cost heap.
+    return {path: text for path, text in sources.items() if text.strip() or not path.endswith("__init__.py")}, data
+
+
+@functools.cache
+def _build(arch: str, fact_items: tuple[tuple[str, Any], ...]) -> bytes:
+    sources, data = prepared(dict(fact_items))
+    compiled = {path: compile_module(path, source, arch) for path, source in sources.items()}
+    head = compiled.pop(_HEAD)
+    return pack(head, {path.removesuffix(".py") + ".mpy": code for path, code in compiled.items()} | data)
+
+
+def facts_of(board: dict[str, Any]) -> dict[str, Any]:
+    """What the firmware must know before it has read any settings."""
+    known = {"network": None, "public_servers": True, "ring_ms": board["audio"]["ring_ms"]} | board
+    return {key: known[key] for key in _FACTS}
+
+
+def build_firmware(board: dict[str, Any]) -> bytes:
+    """firmware.mpy. It depends on the board alone, so the settings can change without a new one."""
+    return _build(board["arch"], tuple(facts_of(board).items()))
