@@ -1,10 +1,11 @@
-"""Keypad tones: frames become digits, and digits become one signal a string.
+"""Keypad tones: runs of frames become digits, and digits become one signal a string.
 
-Speech imitates a digit now and then, so the reader weighs evidence. A frame earns more the purer and steadier its
-pair of tones is. A digit needs a little, and a string needs as much as one clean digit or a few noisy ones give.
+Two harmonics of a voice can be as pure as a digit, but they waver, swell, and seldom sit on both frequencies. So each
+run gets a score, and a string needs the score of one clean digit or of a few noisy ones.
 """
 
 from array import array
+from math import cos
 
 from toneout.compat import const
 from toneout.hearing.keypad_kernel import scan
@@ -14,109 +15,84 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_SEEN = const(1)  # as in keypad_kernel.py
+_AGE = const(8)
+_HOP = const(64)
+
 _STRING_GAP = const(19_200)  # 2.4 s: encoders leave up to 2.25 s between the digits of one string
-_HOLE = const(256)  # frames this close belong together: a 20 ms hole is bridged and a 40 ms gap is not
 _MOST_DIGITS = const(64)  # the rest are dropped; no code is this long
-_WHOLE = const(6048)  # the shares of a frame that holds nothing but the pair add up to this
-_SHORTEST_FRAMES = const(4)  # a 40 ms digit fills five, a 20 ms burst three
-_DIGIT_EVIDENCE = const(20)
-_STRING_EVIDENCE = const(60)
+_SHORTEST_FRAMES = const(5)  # a 40 ms digit shows in six or seven, a 20 ms burst in four
+_MOST_ERROR = const(22)  # tenths of a percent; telephone practice accepts 1.5% and refuses 3.5%
+# The weights in a score are rounded from a logistic fit of damaged digits against scanner speech at five speeds.
+_BEST_SCORE = const(50)
+_CLEAN_FAULTS = const(18)  # a voice seldom has fewer in a frame, so each one less counts twice
+_STRING_SCORE = const(18)  # a string needs this, and _DIGIT_SCORE for each digit
+_DIGIT_SCORE = const(13)
 
 
 class KeypadReader:
     def __init__(self, tones: str) -> None:
         self.tones = tones
-        self.sample = 0
+        self.sample = self._digit_end = self._due = 0
         self.idle = True
-        self._hz = TONE_SETS_HZ[tones]
-        self._work = array("H", [32768] * 232 + [(hz * 65536 + 2000) // 4000 for hz in self._hz])
-        self._found = array("I", [0] * 9)
-        self._digits = ""
-        self._string_evidence = 0
-        self._digit_key = self._key = -1
-        self._digit_end = self._end = 0
+        self._work = work = array("H", [32768] * 283)
+        for probe in range(24):
+            hz = TONE_SETS_HZ[tones][probe // 3]
+            work[224 + probe] = 1024 + round(1024 * cos(hz * 0.001570796 + (probe % 3 - 1) * 0.06545))
+            work[248 + probe // 3] = 41_667 // hz
+        self._state = array("I", [0] * 12 + [32768] * 5)
+        self._digits: list = []  # each is its score * 16 + its key
 
     def feed(self, samples: "Any", count: int, signals: list) -> None:
-        at = 0
-        while True:
-            at = scan(self._work, self._found, samples, at, count)
-            if at < 0:
-                break
-            self._frame(self.sample + at, self._found, signals)
-        self._advance(count, signals)
+        at = scan(self._state, 0, self._work, samples, count)
+        while at > 0:
+            self._end_run(self.sample + at, signals)
+            at = scan(self._state, at, self._work, samples, count)
+        self._pass(count, signals)
 
     def skip(self, count: int, signals: list) -> None:
-        """The same as feeding silence."""
-        flush = min(count, 256 + count % 256)
-        self.feed(array("h", bytes(2 * flush)), flush, signals)
-        self._advance(count - flush, signals)
+        """The same as feeding silence, which after 768 samples changes nothing but the time."""
+        fed = min(count, 768 + count % 256)
+        for start in range(0, fed, 128):
+            self.feed(array("h", bytes(256)), min(128, fed - start), signals)
+        self._pass(count - fed, signals)
 
-    def _advance(self, count: int, signals: list) -> None:
+    def _pass(self, count: int, signals: list) -> None:
         self.sample += count
-        if not self.idle:
-            self._expire(self.sample, signals)
+        if self._digits:
+            # A run that began in time holds the string open.
+            state, now = self._state, self.sample
+            self._end_string((now // _HOP - state[_AGE]) * _HOP if state[_SEEN] else now, signals)
+        self.idle = not (self._digits or self._state[_SEEN])
 
-    def _expire(self, now: int, signals: list) -> None:
-        if self._key >= 0 and now > self._end + _HOLE:
-            self._end_digit()
-        if self._key < 0:
-            # A sound that began within the gap held the string open until it proved to be no digit.
-            due = max(self._digit_end + _STRING_GAP, self._end + _HOLE)
-            if self._digits and now > due:
-                if self._string_evidence >= _STRING_EVIDENCE:
-                    signals.append({"event": "dtmf", "sample": due, "digits": self._digits, "tones": self.tones})
-                self._digits = ""
-                self._string_evidence = 0
-            self.idle = not self._digits
+    def _end_string(self, now: int, signals: list) -> None:
+        digits = self._digits
+        if digits and now > self._digit_end + _STRING_GAP:
+            # A voice just before or after a string may add a digit, but one far poorer than the rest.
+            least = sum(digits) // len(digits) >> 2
+            for end in (0, -1):
+                while digits[end] < least:
+                    digits.pop(end)
+            if sum(digit >> 4 for digit in digits) >= _STRING_SCORE + _DIGIT_SCORE * len(digits):
+                text = "".join(KEYS[digit & 15] for digit in digits)
+                signals.append({"event": "dtmf", "sample": self._due, "digits": text, "tones": self.tones})
+            digits.clear()
 
-    def _frame(self, now: int, found: "Any", signals: list) -> None:
-        _, key, energy, row_below, row, row_above, column_below, column, column_above = found
-        row += row_below + row_above
-        column += column_below + column_above
-        # The centroid of the three bins gives each tone's error, here in tenths of a percent.
-        row_error = (row_above - row_below) * 41_667 // (row * self._hz[key >> 2])
-        column_error = (column_above - column_below) * 41_667 // (column * self._hz[4 + (key & 3)])
-        pair = row + column
-        balance = row * 64 // pair
-        power = (energy >> 4) * (pair >> 7) >> 2
-        self._expire(now, signals)
-        if key != self._key:
-            if self._key >= 0:
-                self._end_digit()
-            self._key = key
-            self._start = now
-            self._frames = self._evidence = self._loudest = self._row_errors = self._column_errors = self._balances = 0
-            self._last = (row_error, column_error, balance)
-            self.idle = False
-        self._loudest = max(power, self._loudest - (self._loudest >> 2))
-        if power * 3 < self._loudest:
-            return
-        if self._frames == 1 and power > 3 * self._first:
-            self._frames = self._evidence = self._row_errors = self._column_errors = self._balances = 0
-            self._start = now
-        if not self._frames:
-            self._first = power
-        last = self._last
-        self._last = (row_error, column_error, balance)
-        self._end = now
-        self._frames += 1
-        self._row_errors += row_error
-        self._column_errors += column_error
-        self._balances += balance
-        self._evidence += _WHOLE // max(_WHOLE - pair, 250)
-
-    def _end_digit(self) -> None:
-        key, frames = self._key, self._frames
-        self._key = -1
-        if key == self._digit_key and self._start <= self._digit_end + _HOLE:
-            self._digit_end = self._end
-        elif (
-            frames >= _SHORTEST_FRAMES
-            and self._evidence >= _DIGIT_EVIDENCE
-            and max(abs(self._row_errors), abs(self._column_errors)) <= 22 * frames
-            and 2 * frames <= self._balances <= 61 * frames
-        ):
-            self._digit_key = key
-            self._digit_end = self._end
-            self._digits = (self._digits + KEYS[key])[:_MOST_DIGITS]
-            self._string_evidence += self._evidence
+    def _end_run(self, now: int, signals: list) -> None:
+        key, seen, frames, faults, row, column, tilt, quiet, age = self._state[:9]
+        self._state[_SEEN] = 0
+        start, digits = now - age * _HOP, self._digits
+        self._end_string(start, signals)
+        if seen >= _SHORTEST_FRAMES and frames > 2:
+            error = max(abs(row - 128 * frames), abs(column - 128 * frames)) // frames
+            tilt = abs(tilt - 32 * frames) // frames
+            faults //= frames
+            score = _BEST_SCORE + min(frames, 12) - faults - error * 3 // 4 - tilt * tilt // 64
+            score += max(0, _CLEAN_FAULTS - faults) - 2 * min(max(seen - frames, 2), 8)
+            # In noise, another key may win a frame in the middle of a digit.
+            resumed = digits and key == digits[-1] & 15 and start <= self._digit_end + 4 * _HOP
+            if resumed or (score > 0 and error <= _MOST_ERROR):
+                self._digit_end = now - quiet * _HOP
+                if not resumed and len(digits) < _MOST_DIGITS:
+                    digits.append(score << 4 | key)
+        self._due = max(now, self._digit_end + _STRING_GAP + 1)

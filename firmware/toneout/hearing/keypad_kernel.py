@@ -1,115 +1,176 @@
-"""The per-sample work of the keypad reader: how much of each 24 ms frame lies at the best row and column.
+"""The viper half of the keypad reader: samples become frames, and frames that show one key become a run.
 
-Audio is band-passed and halved to 4 kHz. Every 8 ms a frame is windowed and folded about its middle, so that a
-frequency costs 48 steps. Signed values are stored with _BIAS added, since viper's pointers do not extend the sign.
+Audio is band-passed and halved to 4 kHz. Every 8 ms the last 24 ms are windowed, and Goertzel's recurrence finds the
+strongest row and column; the bins on either side of those two tell how far off frequency they are. Nothing negative
+is stored, since viper's pointers do not extend the sign.
 """
 
-from toneout.compat import const, micropython, ptr8, ptr16, ptr32
-from toneout.hearing.keypad_tones import SINE
+from toneout.compat import const, micropython, ptr16, ptr32
 
 _BIAS = const(32768)
-# `work`, 16 bits each: a ring of 128 filtered samples, a ring of 8 raw ones, the folded frame, the tones' phase steps.
-_RAW = const(128)
-_FOLDED = const(136)
-_STEPS = const(232)
-# `found`, 32 bits each: the rings' position; then for a frame that may hold a digit its key, its energy, and the
-# shares of that energy one bin below, at and one bin above the row, and the same for the column.
-_POSITION = const(0)
-_KEY = const(1)
-_ENERGY = const(2)
-_SHARES = const(3)
+# `work`, 16 bits each. A probe is a bin: tone * 3 + 1 is on a tone, and its neighbours are one bin below and above.
+_FRAME = const(128)  # before it, a ring of filtered samples
+_COSINES = const(224)  # 1024 + 1024 cos, for each probe
+_BIN_WIDTHS = const(248)  # for each tone, in tenths of a percent of its frequency
+_SHARES = const(256)  # each probe's share of the frame's energy; three bins that hold it all add up to 6144
+_TRAITS = const(280)  # the frame's row error + 128, column error + 128, and the row's part of the pair in 64ths
+# `state`, 32 bits each: first the run,
+_KEY = const(0)
+_SEEN = const(1)  # frames that showed the key; 0 while there is no run
+_FRAMES = const(2)  # those of them at full strength, over which the sums are taken
+_FAULTS = const(3)
+_SUMS = const(4)  # of the three traits
+_QUIET = const(7)  # frames since the last at full strength
+_AGE = const(8)
+_RECENT = const(9)  # the power that it has had lately
+_PEAK = const(10)
+# then the ring's position and the last five samples.
+_POSITION = const(11)
+_DELAYS = const(12)
 
-_BIN_STEP = const(683)  # 4000 Hz / 96 samples, in 65536ths of a turn a sample
-_QUIETEST = const(200)  # the energy of a pair at about -62 dBFS each
-_PAIR_SHARE = const(1200)  # a lone pure tone has 5040; a pair 1.5% off frequency in as much noise keeps 1500
+_QUIETEST = const(100)  # the energy of a pair at about -62 dBFS each
+_PAIR_SHARE = const(1600)  # what a pair 1.5% off frequency keeps in as much noise
 _WEAKER_SHARE = const(60)  # 19 dB under the whole frame
+_HOLE_FRAMES = const(4)  # a 20 ms hole is bridged and a 40 ms gap is not
+_LONGEST_FRAMES = const(0x100000)  # over two hours; keeps the sums small
 
 
 @micropython.viper
-def _fold(work: ptr16, oldest: int) -> int:
-    """Apply a parabolic window, store the frame's even and odd parts, and return its energy (under 2^30)."""
+def _window(work: ptr16, i: int, oldest: int) -> int:
+    """Copy the frame out under a parabola, and return a sixteenth of its energy. `i` is here to get a register."""
     energy = 0
-    for i in range(48):
-        early = work[(oldest + 47 - i) & 127] - _BIAS
-        late = work[(oldest + 48 + i) & 127] - _BIAS
-        weight = (48 - i) * (49 + i)
-        even = (late + early) * weight >> 12
-        odd = (late - early) * weight >> 12
-        work[_FOLDED + i] = even + _BIAS
-        work[_FOLDED + 48 + i] = odd + _BIAS
-        energy += (even * even + odd * odd + 8) >> 4
+    while i < 96:
+        level = (work[(oldest + i) & 127] - _BIAS) * (96 - i) * (i + 1) >> 12
+        work[i + _FRAME] = level + _BIAS
+        energy += (level * level + 8) >> 4
+        i += 1
     return energy
 
 
 @micropython.viper
-def _share(work: ptr16, i: int, step: int, energy: int) -> int:
-    """The power at one frequency over the frame's energy. `i` is an argument so that it gets a register."""
-    sine = ptr8(SINE)
-    phase = (step >> 1) + 128
-    real = 0
-    imaginary = 0
-    while i < _FOLDED + 48:
-        angle = (phase >> 8) & 255
-        real += (sine[angle + 64] - 128) * (work[i] - _BIAS)
-        imaginary += (sine[angle] - 128) * (work[i + 48] - _BIAS)
-        phase += step
-        i += 1
-    shift = 5
+def _probe(work: ptr16, i: int, probe: int, stop: int, stride: int, energy: int) -> int:
+    """Store the shares of some probes, and return the greatest of them * 4 + the tone's place in its group."""
+    shift = 0
     while energy >> 14:
         energy >>= 2
         shift += 1
-    real >>= shift
-    imaginary >>= shift
-    return (real * real + imaginary * imaginary) // energy
+    best = 0
+    while probe < stop:
+        cosine = work[probe + _COSINES] - 1024
+        rest = _BIAS * 512 // (1024 - cosine)  # where the bias alone would hold the recurrence
+        a = b = rest
+        i = _FRAME
+        while i < _FRAME + 96:
+            a = (cosine * b >> 9) + work[i] - a
+            b = (cosine * a >> 9) + work[i + 1] - b
+            a = (cosine * b >> 9) + work[i + 2] - a
+            b = (cosine * a >> 9) + work[i + 3] - b
+            i += 4
+        a = (a - rest) >> shift
+        b = (b - rest) >> shift
+        share = (a * a + (b - (cosine * a >> 9)) * b) * 8 // energy & 0x3FFF
+        work[probe + _SHARES] = share
+        if share > best >> 2:
+            best = share * 4 + (probe // 3 & 3)
+        probe += stride
+    return best
 
 
 @micropython.viper
-def _measure(work: ptr16, found: ptr32, oldest: int) -> int:
-    """Return 1, with `found` filled in, if the frame may hold a digit."""
-    energy = int(_fold(work, oldest))
-    if energy < _QUIETEST:
+def follow(state: ptr32, work: ptr16, key: int, energy: int) -> int:
+    """Add a frame to the run; `key` is -1 if it showed none. Returns 1, and drops the frame, if the run is over."""
+    seen = state[_SEEN]
+    state[_QUIET] = (state[_QUIET] + 1) & 255
+    state[_AGE] = (state[_AGE] + 1) & (2 * _LONGEST_FRAMES - 1)
+    if seen and (state[_QUIET] > _HOLE_FRAMES or state[_AGE] == _LONGEST_FRAMES):
+        return 1
+    if key < 0:
         return 0
-    key = 0
+    pair = 0
+    tone = key >> 2
     for group in range(2):
-        best = 0
-        most = 0
-        for i in range(4):
-            share = int(_share(work, _FOLDED, work[_STEPS + group * 4 + i], energy))
-            if share > most:
-                best = i
-                most = share
-        if most < _WEAKER_SHARE:
+        below = work[tone * 3 + _SHARES]
+        above = work[tone * 3 + _SHARES + 2]
+        share = below + above + work[tone * 3 + _SHARES + 1]
+        work[group + _TRAITS] = (above - below) * work[tone + _BIN_WIDTHS] // share + 128  # their centroid
+        pair += share
+        tone = (key & 3) + 4
+    work[_TRAITS + 2] = (pair - share) * 64 // pair
+    power = (energy >> 5) * (pair >> 8)
+    recent = state[_RECENT] * 3 >> 2 if seen else 0
+    full = power * 3 >= recent  # if not, the window is sliding off the digit
+    state[_RECENT] = power if power > recent else recent
+    if key != state[_KEY] or not seen:
+        if not full:
             return 0
-        key = key * 4 + best
-        found[_SHARES + 1 + group * 3] = most
-    if found[_SHARES + 1] + found[_SHARES + 4] < _PAIR_SHARE:
-        return 0
-    found[_KEY] = key
-    found[_ENERGY] = energy
-    step = work[_STEPS + (key >> 2)]
-    for group in range(2):
-        found[_SHARES + group * 3] = int(_share(work, _FOLDED, step - _BIN_STEP, energy))
-        found[_SHARES + 2 + group * 3] = int(_share(work, _FOLDED, step + _BIN_STEP, energy))
-        step = work[_STEPS + 4 + (key & 3)]
-    return 1
+        if seen > 2:
+            return 1
+        state[_KEY] = key
+        state[_AGE] = state[_PEAK] = seen = 0
+    state[_SEEN] = seen + 1
+    if full:
+        # A frame twice as strong as any before shows that the window was still sliding on; the sums start again.
+        frames = state[_FRAMES] if power >> 1 < state[_PEAK] else 0
+        faults = 100 - pair // 61 if pair < 6100 else 0
+        for group in range(3):
+            trait = work[group + _TRAITS]
+            if frames:
+                wander = trait - state[group + _SUMS] // frames
+                faults += (wander if wander > 0 else 0 - wander) << group >> 1
+                trait += state[group + _SUMS]
+            state[group + _SUMS] = trait
+        state[_FAULTS] = faults + state[_FAULTS] if frames else faults
+        state[_FRAMES] = frames + 1
+        state[_QUIET] = 0
+        if power > state[_PEAK]:
+            state[_PEAK] = power
+    return 0
 
 
 @micropython.viper
-def scan(work: ptr16, found: ptr32, samples: ptr16, start: int, stop: int) -> int:
-    """Take samples until a frame may hold a digit, and return the index after its last; -1 if all were taken."""
-    n = found[_POSITION]
-    while start < stop:
-        raw = (samples[start] + _BIAS) & 65535
-        work[_RAW + (n & 7)] = raw
-        start += 1
+def _frame(work: ptr16, state: ptr32, oldest: int) -> int:
+    energy = int(_window(work, 0, oldest))
+    key = -1
+    if energy >= _QUIETEST:
+        row = int(_probe(work, 0, 1, 12, 3, energy))
+        if row >> 2 >= _WEAKER_SHARE:
+            column = int(_probe(work, 0, 13, 24, 3, energy))
+            if column >> 2 >= _WEAKER_SHARE and (row >> 2) + (column >> 2) >= _PAIR_SHARE:
+                key = (row & 3) * 4 + (column & 3)
+                for probe in range(2):
+                    probe = (column & 3) * 3 + 12 if probe else (row & 3) * 3
+                    _probe(work, 0, probe, probe + 3, 2, energy)
+    return int(follow(state, work, key, energy))
+
+
+@micropython.viper
+def scan(state: ptr32, at: int, work: ptr16, samples: ptr16, stop: int) -> int:
+    """Take samples from `at` until a run is over, and return the index after the last; -1 if all were taken."""
+    n = state[_POSITION]
+    a = state[_DELAYS]
+    b = state[_DELAYS + 1]
+    c = state[_DELAYS + 2]
+    d = state[_DELAYS + 3]
+    e = state[_DELAYS + 4]
+    ended = -1
+    while at < stop:
+        level = (samples[at] + _BIAS) & 65535
+        at += 1
         if n & 1:
-            # Taps 1 2 1 -1 -2 -1: flat within 2.3 dB over both sets, 16 dB down at 100 Hz and 14 dB where aliases begin.
-            band = work[_RAW + ((n - 1) & 7)] - work[_RAW + ((n - 4) & 7)]
-            band += band + raw + work[_RAW + ((n - 2) & 7)] - work[_RAW + ((n - 3) & 7)] - work[_RAW + ((n - 5) & 7)]
-            work[n >> 1] = (band >> 4) + _BIAS
+            # Taps 1 2 1 -1 -2 -1: flat within 2.3 dB over both sets, 16 dB down at 100 Hz, 14 dB where aliases begin.
+            work[n >> 1] = (((a - d) * 2 + level + b - c - e) >> 4) + _BIAS
+            if n & 63 == 63 and int(_frame(work, state, (n >> 1) + 33)):
+                ended = stop = at
+        e = d
+        d = c
+        c = b
+        b = a
+        a = level
         n = (n + 1) & 255
-        if n & 63 == 0 and int(_measure(work, found, (n >> 1) + 32)):
-            found[_POSITION] = n
-            return start
-    found[_POSITION] = n
-    return -1
+    state[_POSITION] = n
+    state[_DELAYS] = a
+    state[_DELAYS + 1] = b
+    state[_DELAYS + 2] = c
+    state[_DELAYS + 3] = d
+    state[_DELAYS + 4] = e
+    return ended

@@ -10,36 +10,42 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_POSITION = const(21)  # as in mdc_kernel.py
+_WAIT = const(768)
 _SAME_BURST = const(700)  # samples; a sync word is found at several neighbouring instants
 _SYNC_ERRORS = const(4)
 
 
 class MdcReader:
     def __init__(self) -> None:
-        self.sample = 0
+        self.sample = self._ignore_until = 0
         self.idle = True
         self._ring = bytearray(1024)
-        self._state = array("I", [32768] * 16 + [0] * 22 + [0x1000000, 0])
+        self._state = array("I", [0] * 22 + [0x1000000] + [32768] * 6)
         self._packet = bytearray(14)
-        self._ignore_until = 0
+        # When the packet after each sync word will be in. The word cannot overlap itself, so these are few.
+        self._due: list = []
 
     def feed(self, samples: "Any", count: int, signals: list) -> None:
-        at = 0
-        while True:
-            at = scan(self._state, 0, self._ring, samples, at, count)
+        due, at = self._due, 0
+        while at < count:
+            stop = min(count, due[0] - self.sample) if due else count
+            at = scan(self._state, 0, self._ring, samples, at, stop)
             if at < 0:
-                break
-            self._attempt(self.sample + at, self._ring, self._state[36], signals)
+                at = stop
+            else:
+                due.append(self.sample + at + _WAIT)
+            if due and due[0] == self.sample + at:
+                self._attempt(due.pop(0), self._ring, self._state[_POSITION], signals)
         self.sample += count
-        self.idle = not self._state[39]
+        self.idle = not due
 
     def skip(self, count: int, signals: list) -> None:
-        """The same as feeding silence."""
-        silence = array("h", bytes(128))
-        end = self.sample + count
-        for _ in range(16):
-            self.feed(silence, min(64, end - self.sample), signals)
-        self.sample = end
+        """The same as feeding silence, which once it fills the ring changes nothing but the time."""
+        fed = min(count, 1024)
+        for start in range(0, fed, 128):
+            self.feed(array("h", bytes(256)), min(128, fed - start), signals)
+        self.sample += count - fed
 
     def _attempt(self, now: int, ring: "Any", position: int, signals: list) -> None:
         if now >= self._ignore_until and read_packet(ring, position, self._packet) <= _SYNC_ERRORS:

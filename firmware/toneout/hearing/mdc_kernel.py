@@ -7,69 +7,72 @@ each bit's end is the data. Only signs are kept, three to a sample, which makes 
 from toneout.compat import const, micropython, ptr8, ptr16, ptr32
 
 # `ring` has a byte a sample. Bit 0 is the sign there, bits 1 and 2 the signs two thirds and one third of a sample
-# earlier, so that cell c is bit c % 3 of sample (c + 2) // 3. Bit 3 marks the end of a sync word.
+# earlier, so that cell c is bit c % 3 of sample (c + 2) // 3.
 _RING_MASK = const(1023)
-_MARK = const(8)
-# `state`, 32 bits each and never negative: the last 16 samples, the last 30 bits as seen from each of 20 samples
-# (three bits' time), and four counters.
-_REGISTERS = const(16)
-_POSITION = const(36)
-_REGISTER = const(37)
-_LEVEL = const(38)
-_MARKS = const(39)
+# `state`, 32 bits each and never negative: the last 30 bits as seen from each of 20 samples (three bits' time), whose
+# turn it is among those, the ring's position, the filter's last output, and the last six samples.
+_TURN = const(20)
+_POSITION = const(21)
+_LEVEL = const(22)
+_DELAYS = const(23)
 
 _LEVEL_BIAS = const(0x1000000)
 _SYNC = const(0x092A446F)  # the sync word's last 30 bits, which make a small integer on every port
-_SYNC_ERRORS = const(4)
-_WAIT = const(768)  # samples from the sync word to the end of a packet that is sent 2.5% slow
+_WAIT = const(768)  # samples from the sync word to the end of its packet, and 3% more
 
 
 @micropython.viper
-def scan(state: ptr32, n: int, ring: ptr8, samples: ptr16, start: int, stop: int) -> int:
-    """Take samples until a packet may have ended, and return the index after its last; -1 if all were taken.
+def scan(state: ptr32, bits: int, ring: ptr8, samples: ptr16, at: int, stop: int) -> int:
+    """Take samples from `at` until a sync word ends, and return the index after the last; -1 if all were taken.
 
-    `n` is an argument so that it gets a register.
+    `bits` is an argument only so that it gets a register.
     """
+    turn = state[_TURN]
     n = state[_POSITION]
-    register = state[_REGISTER]
     before = state[_LEVEL] - _LEVEL_BIAS
-    ended = -1
-    while start < stop:
+    a = state[_DELAYS]
+    b = state[_DELAYS + 1]
+    c = state[_DELAYS + 2]
+    d = state[_DELAYS + 3]
+    e = state[_DELAYS + 4]
+    f = state[_DELAYS + 5]
+    found = -1
+    while at < stop:
+        bits = (samples[at] + 32768) & 65535
+        at += 1
+        level = c + c + b + d - bits - a - e - f  # within 0.5 dB of the matched filter, and deaf to DC
+        f = e
+        e = d
+        d = c
+        c = b
+        b = a
+        a = bits
         n = (n + 1) & _RING_MASK
-        level = (samples[start] + 32768) & 65535
-        start += 1
-        state[n & 15] = level
-        # 1500 Hz under half a sine two bits long, rounded to taps that sum to zero: 2 0 -5 -5 3 10 3 -5 -5 0 2.
-        level = (
-            (level + state[(n - 10) & 15]) * 2
-            + (state[(n - 4) & 15] + state[(n - 6) & 15]) * 3
-            + (state[(n - 5) & 15] * 2 - state[(n - 2) & 15] - state[(n - 3) & 15]) * 5
-            - (state[(n - 7) & 15] + state[(n - 8) & 15]) * 5
-        )
-        ring[n] = (level >> 31 & 1) | ((before + before + level) >> 31 & 2) | ((before + level + level) >> 31 & 4)
+        bits = before + level
+        ring[n] = (level >> 31 & 1) | ((bits + before) >> 31 & 2) | ((bits + level) >> 31 & 4)
         before = level
 
-        register = register - 1 if register > _REGISTERS else _REGISTERS + 19
-        bits = (state[register] & 0x7FFFFFF) << 3
-        bits |= (ring[(n - 13) & _RING_MASK] & 4) | (ring[(n - 6) & _RING_MASK] & 2) | (level >> 31 & 1)
-        state[register] = bits
-        bits ^= _SYNC
-        bits -= (bits >> 1) & 0x15555555
-        bits = (bits & 0x33333333) + ((bits >> 2) & 0x33333333)
-        bits = (bits + (bits >> 4)) & 0x0F0F0F0F
-        bits += bits >> 8
-        bits = (bits + (bits >> 16)) & 31
-        if (bits - 15) * (bits - 15) >= (15 - _SYNC_ERRORS) * (15 - _SYNC_ERRORS):  # near 0, or 30 if inverted
-            ring[n] |= _MARK
-            state[_MARKS] += 1
-        if ring[(n - _WAIT) & _RING_MASK] & _MARK:
-            state[_MARKS] -= 1
-            ended = start
-            break
+        turn = turn - 1 if turn else 19
+        bits = (state[turn] & 0x7FFFFFF) << 3 | (level >> 31 & 1)
+        bits |= (ring[(n - 13) & _RING_MASK] & 4) | (ring[(n - 6) & _RING_MASK] & 2)
+        state[turn] = bits
+        # One bit of the word, a 1, tells the polarity. Four errors are forgiven by clearing them one at a time.
+        bits ^= _SYNC if bits & 0x4000 else _SYNC ^ 0x3FFFFFFF
+        bits &= bits - 1
+        bits &= bits - 1
+        bits &= bits - 1
+        if not bits & (bits - 1):
+            found = stop = at
+    state[_TURN] = turn
     state[_POSITION] = n
-    state[_REGISTER] = register
     state[_LEVEL] = before + _LEVEL_BIAS
-    return ended
+    state[_DELAYS] = a
+    state[_DELAYS + 1] = b
+    state[_DELAYS + 2] = c
+    state[_DELAYS + 3] = d
+    state[_DELAYS + 4] = e
+    state[_DELAYS + 5] = f
+    return found
 
 
 @micropython.viper

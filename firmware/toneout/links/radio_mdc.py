@@ -1,8 +1,8 @@
 """An MDC-1200 status message as audio. The opcode is fixed here, so no setting or caller can send an emergency."""
 
 from toneout.compat import const, micropython, ptr8, ptr16
-from toneout.hearing.keypad_tones import SINE
 from toneout.hearing.mdc_code import crc, parity
+from toneout.links.radio_sine import SINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

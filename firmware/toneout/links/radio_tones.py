@@ -1,7 +1,8 @@
 """DTMF and Morse as audio: both are runs of a pair of tones, or of silence."""
 
 from toneout.compat import const, micropython, ptr8, ptr16
-from toneout.hearing.keypad_tones import KEYS, SINE, TONE_SETS_HZ
+from toneout.hearing.keypad_tones import KEYS, TONE_SETS_HZ
+from toneout.links.radio_sine import SINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

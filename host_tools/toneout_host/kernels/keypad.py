@@ -1,5 +1,6 @@
-"""The keypad kernel in NumPy: the same integers as `toneout.hearing.keypad_kernel`, a block at a time."""
+"""The keypad kernel in NumPy: the same integers as `toneout.hearing.keypad_kernel`, many frames at a time."""
 
+from array import array
 from typing import Any
 
 import numpy as np
@@ -7,67 +8,118 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from toneout.hearing.keypad import KeypadReader
-from toneout.hearing.keypad_tones import SINE, TONE_SETS_HZ
+from toneout.hearing.keypad_kernel import follow
 
-HOP = 64
-_SPAN = 196  # the raw samples behind one frame: 96 at half rate, through six taps
-_BIN_STEP = 683
-_QUIETEST = 200
-_PAIR_SHARE = 1200
+# These are the kernel's, which MicroPython's compiler keeps private.
+_BIAS = 32768
+_COSINES = 224
+_SHARES = 256
+_SEEN = 1
+_QUIETEST = 100
+_PAIR_SHARE = 1600
 _WEAKER_SHARE = 60
-_LARGEST_BLOCK = 32768  # keeps the intermediate arrays in the processor's cache
-_WEIGHTS = ((48 - np.arange(48)) * (49 + np.arange(48))).astype(np.int32)
+_HOP = 64
+_SPAN = 196  # the samples behind one frame: 96 at half rate, through six taps
+_WINDOW = np.array([(96 - i) * (i + 1) for i in range(96)], np.int32)[:, None]
+
+_LARGEST_BATCH = 65536
+# A batch costs a millisecond however small. No string ends within a second of its digits, so audio may wait that long.
+_SMALLEST_BATCH = 8000
+
+Integers = NDArray[Any]
+
+
+def _shares(frames: Integers, cosines: Integers, energy: Integers) -> Integers:
+    """Goertzel's recurrence: a frame is a column of `frames`, and a probe a row of `cosines`."""
+    rest = np.broadcast_to(_BIAS * 512 // (1024 - cosines), (len(cosines), len(energy)))
+    a, b = rest.copy(), rest.copy()
+    for levels in frames:
+        product = cosines * b
+        product >>= 9
+        product += levels
+        product -= a
+        a, b = b, product
+    shift = np.maximum(np.frexp(energy)[1] - 13, 0) >> 1
+    a, b = (a - rest) >> shift, (b - rest) >> shift
+    return (a * a + (b - (cosines * a >> 9)) * b) * 8 // np.maximum(energy >> 2 * shift, 1) & 0x3FFF
 
 
 class FastKeypadReader(KeypadReader):
     def __init__(self, tones: str) -> None:
         super().__init__(tones)
-        self._history = np.zeros(_SPAN - HOP, np.int32)
-        centres = (np.array(TONE_SETS_HZ[tones]) * 65536 + 2000) // 4000
-        steps = (centres[:, None] + [-_BIN_STEP, 0, _BIN_STEP]).ravel()
-        angles = ((steps >> 1) + 128 + np.arange(48)[:, None] * steps >> 8) & 255
-        # Doubles multiply fastest, and are exact for sums this small.
-        sine = np.frombuffer(SINE, np.uint8) - 128.0
-        self._cosines, self._sines = sine[angles + 64], sine[angles]
+        self._cosines = np.array(self._work[_COSINES : _COSINES + 24], np.int32) - 1024
+        self._history = np.zeros(_SPAN - _HOP, np.int16)
+        self._waiting: list[NDArray[np.int16]] = []
+        self._waiting_count = 0
+
+    @property  # type: ignore[override]
+    def idle(self) -> bool:
+        self._catch_up([])  # nothing can be due, or `feed` would not have let it wait
+        return self._idle
+
+    @idle.setter
+    def idle(self, idle: bool) -> None:
+        self._idle = idle
 
     def feed(self, samples: Any, count: int, signals: list) -> None:
         block = np.asarray(samples)[:count]
-        for start in range(0, count, _LARGEST_BLOCK):
-            part = block[start : start + _LARGEST_BLOCK]
-            first_end = self.sample - self.sample % HOP + HOP
-            for found in self.frames(part):
-                self._frame(first_end + found[0] * HOP, found, signals)
-            self._advance(len(part), signals)
+        for start in range(0, count, _LARGEST_BATCH):
+            self._waiting.append(block[start : start + _LARGEST_BATCH].copy())
+            self._waiting_count += len(self._waiting[-1])
+            if self._waiting_count >= _SMALLEST_BATCH or (
+                self._digits and self.sample + self._waiting_count >= self._due
+            ):
+                self._catch_up(signals)
 
-    def frames(self, block: NDArray[Any]) -> list[list[int]]:
-        """Each frame that may hold a digit: its number in this block, then what the kernel leaves in `found`."""
-        raw = np.concatenate([self._history, block], dtype=np.int32)
-        frame_count = (len(raw) - _SPAN) // HOP + 1
-        self._history = raw[frame_count * HOP :]
-        if not frame_count or not raw.any():
-            return []
+    def skip(self, count: int, signals: list) -> None:
+        fed = min(count, 768 + count % 256)
+        self.feed(np.zeros(fed, np.int16), fed, signals)
+        if count > fed:
+            self._catch_up(signals)
+            self._pass(count - fed, signals)
+
+    def _catch_up(self, signals: list) -> None:
+        if not self._waiting:
+            return
+        raw = np.concatenate([self._history, *self._waiting], dtype=np.int16)
+        count, self._waiting, self._waiting_count = self._waiting_count, [], 0
+        frame_count = (len(raw) - _SPAN) // _HOP + 1
+        self._history = raw[frame_count * _HOP :]
+        found = self._find(raw.astype(np.int32)) if frame_count and raw.any() else {}
+        state, work = self._state, self._work
+        for index in range(frame_count):
+            if index in found:
+                key, energy, *shares = found[index]
+                work[_SHARES : _SHARES + 24] = array("H", shares)
+            elif state[_SEEN]:
+                key, energy = -1, 0
+            else:
+                continue
+            if follow(state, work, key, energy):
+                self._end_run((self.sample // _HOP + index + 1) * _HOP, signals)
+        self._pass(count, signals)
+
+    def _find(self, raw: Integers) -> dict[int, list[int]]:
+        """For each frame that shows a key: the key, the energy, and the shares of the 24 probes (0 if not needed)."""
         difference = raw[3:] - raw[:-3]
         last = len(difference) - 2
         band = (difference[0:last:2] + 2 * difference[1 : last + 1 : 2] + difference[2::2]) >> 4
-        windows = sliding_window_view(band, 96)[:: HOP // 2]
-        early, late = windows[:, 47::-1], windows[:, 48:]
-        even, odd = (late + early) * _WEIGHTS >> 12, (late - early) * _WEIGHTS >> 12
-        energy = ((even * even + odd * odd + 8) >> 4).sum(axis=1, dtype=np.int64)
-
-        halvings = (np.maximum(np.frexp(energy)[1] - 13, 0) >> 1)[:, None]
-        real = (even @ self._cosines).astype(np.int64) >> (5 + halvings)
-        imaginary = (odd @ self._sines).astype(np.int64) >> (5 + halvings)
-        shares = (real * real + imaginary * imaginary) // np.maximum(energy[:, None] >> 2 * halvings, 1)
-        shares = shares.reshape(-1, 2, 4, 3)
-        most = shares[..., 1].max(axis=2)
+        frames = np.multiply(sliding_window_view(band, 96)[:: _HOP // 2].T, _WINDOW, order="C") >> 12
+        energy = ((frames * frames + 8) >> 4).sum(axis=0, dtype=np.int32)
+        frames += _BIAS
+        on_tones = _shares(frames, self._cosines[1::3, None], energy).reshape(2, 4, -1)
+        most = on_tones.max(axis=1)
         kept = np.flatnonzero(
-            (energy >= _QUIETEST) & (most.min(axis=1) >= _WEAKER_SHARE) & (most.sum(axis=1) >= _PAIR_SHARE)
+            (energy >= _QUIETEST) & (most.min(axis=0) >= _WEAKER_SHARE) & (most.sum(axis=0) >= _PAIR_SHARE)
         )
         if not len(kept):
-            return []
-        row, column = shares[kept, :, :, 1].argmax(axis=2).T
-        columns = [kept, row * 4 + column, energy[kept], shares[kept, 0, row], shares[kept, 1, column]]
-        return np.column_stack(columns).tolist()
+            return {}
+        row, column = on_tones[:, :, kept].argmax(axis=1)
+        beside = np.array([row * 3, row * 3 + 2, column * 3 + 12, column * 3 + 14])
+        shares = np.zeros((24, len(kept)), np.int32)
+        shares[1::3] = on_tones.reshape(8, -1)[:, kept]
+        np.put_along_axis(shares, beside, _shares(frames[:, kept], self._cosines[beside], energy[kept]), 0)
+        return dict(zip(kept.tolist(), np.vstack([row * 4 + column, energy[kept], shares]).T.tolist(), strict=True))
 
 
 def fast_keypad(tones: str) -> KeypadReader:

@@ -1,4 +1,4 @@
-"""The MDC-1200 scan in NumPy: the same signs and marks as `toneout.hearing.mdc_kernel`, a block at a time."""
+"""The MDC-1200 scan in NumPy: the same signs and sync words as `toneout.hearing.mdc_kernel`, a block at a time."""
 
 from typing import Any
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from toneout.hearing.mdc import MdcReader
 
-_TAPS = np.array([2, 0, -5, -5, 3, 10, 3, -5, -5, 0, 2], np.float32)  # exact: no sum reaches 2^24
+_TAPS = np.array([-1, -1, 1, 2, 1, -1, -1], np.float32)  # exact: no sum reaches 2^24
 _RING = 1024
-_MARK = 8
 _SYNC = 0x092A446F
 _SYNC_ERRORS = 4
+_POLARITY_BIT = 0x4000
 _WAIT = 768
 _LARGEST_BLOCK = 32768  # keeps the intermediate arrays in the processor's cache
 
@@ -48,15 +48,16 @@ class FastMdcReader(MdcReader):
         twelve = six[:-40] << 6 | six[40:]
         thirty = six[:count] << 24 | twelve[40 : 40 + count] << 12 | twelve[120:]
         errors = np.bitwise_count(thirty ^ _SYNC)
-        signs[_RING:] |= ((errors <= _SYNC_ERRORS) | (errors >= 30 - _SYNC_ERRORS)).view(np.uint8) * _MARK
+        found = np.flatnonzero((errors <= _SYNC_ERRORS) | (errors >= 30 - _SYNC_ERRORS)).tolist()
+        for index in found:
+            if bool(thirty[index] & _POLARITY_BIT) == (errors[index] <= _SYNC_ERRORS):
+                self._due.append(self.sample + index + 1 + _WAIT)
 
-        marks = np.flatnonzero(signs[_RING - _WAIT :] >= _MARK).tolist()
-        for index in marks:
-            if index < count:
-                self._attempt(self.sample + index + 1, signs[index + 1 : index + 1 + _RING].tobytes(), -1, signals)
+        while self._due and (taken := self._due[0] - self.sample) <= count:
+            self._attempt(self._due.pop(0), signs[taken : taken + _RING].tobytes(), -1, signals)
         self.signs = signs[count:]
         self.sample += count
-        self.idle = not marks or marks[-1] < count
+        self.idle = not self._due
 
 
 def fast_mdc() -> MdcReader:
