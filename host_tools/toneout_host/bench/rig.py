@@ -95,6 +95,7 @@ class Rig:
         kind = event["event"]
         if kind not in _SHOWN_BY_THE_DRAWING:
             tones = event.get("tones") if kind in ("page", "near_miss") else None
+            kind = "other_page" if kind == "page" and not event["name"] else kind
             self._add_line({"event": kind, "text": describe(event), "label": _label(event), "tones": tones or []})
 
     def _new_dispatcher(self) -> None:

@@ -5,6 +5,7 @@ import contextlib
 import json
 import os
 import secrets
+import signal
 import socket
 import tempfile
 import time
@@ -28,6 +29,8 @@ _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 _PATIENCE_SECONDS = 30  # with a client that has gone quiet
 _MOST_LAG_SECONDS = 5  # any more is a computer that slept, and is not made up
 _WORK_SECONDS = 0.03  # of catching up or skipping ahead, before requests get their turn
+# The client went away, it does not speak HTTP, or the bench is stopping.
+_CONNECTION_ENDS = (OSError, EOFError, ValueError, IndexError, asyncio.CancelledError)
 
 
 class Bench:
@@ -35,6 +38,7 @@ class Bench:
         """`folder` takes dropped recordings for as long as they play."""
         self.rig = rig
         self.key = key
+        self.stopping = False
         self._folder = folder
         self._files = {path.name: path.read_bytes() for path in _STATIC.iterdir() if path.suffix in _TYPES}
         self._site = SimulatedSite(rig.reachable_app)
@@ -48,7 +52,7 @@ class Bench:
 
     async def keep_time(self) -> None:
         rig, due = self.rig, time.monotonic()
-        while True:
+        while not self.stopping:
             began = time.monotonic()
             due = max(due, began - _MOST_LAG_SECONDS)
             while (due <= began or rig.turns_to_skip) and time.monotonic() < began + _WORK_SECONDS:
@@ -62,7 +66,7 @@ class Bench:
 
     async def connection(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         """In place of microdot's own, which waits for ever and prints a traceback for whatever is not HTTP."""
-        with contextlib.closing(writer), contextlib.suppress(OSError, EOFError, ValueError, IndexError):
+        with contextlib.closing(writer), contextlib.suppress(*_CONNECTION_ENDS):
             async with asyncio.timeout(_PATIENCE_SECONDS):
                 request = await Request.create(self._web, reader, writer, writer.get_extra_info("peername"))
             if request:
@@ -169,7 +173,7 @@ def open_port(host: str, port: int) -> socket.socket:
 
 
 async def serve(rig: Rig, listener: socket.socket, announce: Callable[[str], None]) -> None:
-    """Runs until cancelled. `announce` is given the address to open."""
+    """Runs until cancelled or terminated. `announce` is given the address to open."""
     Request.max_readline = 16 << 10  # Browsers send this port the cookies of every other server on localhost.
     host, port = listener.getsockname()[:2]
     key = None if guard.is_loopback(host) else secrets.token_urlsafe(12)
@@ -177,6 +181,7 @@ async def serve(rig: Rig, listener: socket.socket, announce: Callable[[str], Non
     with tempfile.TemporaryDirectory(prefix="toneout-bench-", ignore_cleanup_errors=True) as folder:
         bench = Bench(rig, key, folder)
         server = await asyncio.start_server(bench.connection, sock=listener)
+        signal.signal(signal.SIGTERM, lambda *_: setattr(bench, "stopping", True))
         announce(f"http://{shown}:{port}/" + (f"?key={key}" if key else ""))
         try:
             await bench.keep_time()

@@ -63,7 +63,8 @@ def _summary(rig: Rig) -> str:
     status = rig.simulation.app.status()
     siren = status["siren"]
     if siren["running"]:
-        about_siren = "The siren is running."
+        sounding = any(name.startswith("siren") for name in status["outputs"])
+        about_siren = "The siren is sounding." if sounding else "The siren is between blasts."
     elif siren["locked_out"]:
         about_siren = "The siren is locked out."
     else:

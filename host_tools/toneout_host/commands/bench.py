@@ -1,7 +1,6 @@
 """`toneout bench`: the firmware in real time, in a browser."""
 
 import contextlib
-import signal
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -47,6 +46,5 @@ def run(
         print("Online: calls made here reach real servers." if online else "Offline: nobody is paged.", end=" ")
         print("Press Ctrl-C to stop.", flush=True)
 
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with open_port(host, port) as listener, contextlib.suppress(KeyboardInterrupt):
         asyncio.run(serve(Rig(station_file, start, online), listener, announce))

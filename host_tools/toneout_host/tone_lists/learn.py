@@ -121,8 +121,9 @@ def _on_p25_grid(tones: list[float]) -> bool:
 def _as_code(heard: _Heard) -> Code:
     measured = [round(median(each), 1) for each in zip(*heard.tones, strict=True)]
     tones = [min(max(hz, LOWEST_HZ), HIGHEST_HZ) for hz in measured]
-    standard = [nearest_standard(hz) if standard_name(hz) else hz for hz in tones]
-    if not _on_p25_grid(measured) and len(set(standard)) == len(set(tones)):
+    standard = [nearest_standard(hz) for hz in tones]
+    # One odd tone means a vocoder or a custom encoder, and then the others' likeness to standard tones is chance.
+    if all(map(standard_name, tones)) and not _on_p25_grid(measured) and len(set(standard)) == len(set(tones)):
         tones = standard
     code = Code(heard.place, f"Page {spelled(tones)}", tuple(tones))
     times = {1: "once", 2: "twice"}.get(len(heard.tones), f"{len(heard.tones)} times")

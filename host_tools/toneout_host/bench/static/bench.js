@@ -55,32 +55,51 @@ function fill(select, choices) {
   select.replaceChildren(...choices.map(([value, text]) => new Option(text, value, false, String(value) === chosen)));
 }
 
-function showLayout() {
-  const button = (text, onclick) => make("button", { onclick }, text);
-  const pressers = (names) => names.map((name) => button(spoken(name), () => post("press", { name })));
-  document.title = `${layout.name} · toneout bench`;
-  say("name", layout.name);
-  say("sign", layout.name.length > 24 ? `${layout.name.slice(0, 23).toUpperCase()}…` : layout.name.toUpperCase());
-  say("reach", layout.online ? "Online: links reach real servers" : "Offline: nobody is paged");
-  $("reach").classList.toggle("online", layout.online);
-  fill($("county"), [["", "None"], ...layout.counties.map((name) => [name, spoken(name)])]);
-  fill($("code"), layout.pages.map((page, index) => [index, `${page.name} · ${page.tones.join(" / ")}`]));
-  fill($("call-type"), [["", "As set for the code"], ...layout.call_types.map((name) => [name, spoken(name)])]);
-  fill($("path"), layout.paths.map((name) => [name, name]));
-  $("knox-codes").replaceChildren(...layout.knox.map((name, index) => button(`Knox code: ${name}`, () => post("knox", { index }))));
-  $("relays").replaceChildren(...layout.relays.map((name) => make("li", { id: `relay-${name}` }, spoken(name))));
-  $("lamps").replaceChildren(...layout.lamps.map(([name, colour]) => {
-    const lamp = make("li", { id: `lamp-${name}` }, spoken(name));
-    lamp.style.setProperty("--lamp", `color-mix(in srgb, ${colour} 75%, white)`);
-    return lamp;
-  }));
-  $("buttons").replaceChildren(...pressers(MAIN_BUTTONS));
-  $("more-buttons").replaceChildren(...pressers(layout.buttons.filter((name) => !MAIN_BUTTONS.includes(name))));
-  $("switches").replaceChildren(...layout.switches.map((name) => {
-    const box = make("input", { type: "checkbox", role: "switch", id: `switch-${name}` });
-    box.onchange = () => post("switch", { name, on: box.checked });
-    return make("label", { className: "toggle" }, box, spoken(name));
-  }));
+const button = (text, onclick) => make("button", { onclick }, text);
+const pressers = (names) => names.map((name) => button(spoken(name), () => post("press", { name })));
+
+// One for each part of the layout. Only a part that changed is rebuilt, so that an open menu stays open.
+const BUILDERS = {
+  name(name) {
+    document.title = `${name} · toneout bench`;
+    say("name", name);
+    say("sign", name.length > 22 ? `${name.slice(0, 21).toUpperCase()}…` : name.toUpperCase());
+  },
+  online(online) {
+    say("reach", online ? "Online: links reach real servers" : "Offline: nobody is paged");
+    $("reach").classList.toggle("online", online);
+  },
+  counties: (names) => fill($("county"), [["", "None"], ...names.map((name) => [name, spoken(name)])]),
+  pages: (pages) => fill($("code"), pages.map((page, index) => [index, `${page.name} · ${page.tones.join(" / ")}`])),
+  call_types: (names) => fill($("call-type"), [["", "As set for the code"], ...names.map((name) => [name, spoken(name)])]),
+  paths: (names) => fill($("path"), names.map((name) => [name, name])),
+  knox: (names) => $("knox-codes").replaceChildren(...names.map((name, index) => button(`Knox code: ${name}`, () => post("knox", { index })))),
+  relays: (names) => $("relays").replaceChildren(...names.map((name) => make("li", { id: `relay-${name}` }, spoken(name)))),
+  lamps(lamps) {
+    $("lamps").replaceChildren(...lamps.map(([name, colour]) => {
+      const lamp = make("li", { id: `lamp-${name}` }, spoken(name));
+      lamp.style.setProperty("--lamp", `color-mix(in srgb, ${colour} 75%, white)`);
+      return lamp;
+    }));
+  },
+  buttons(names) {
+    $("buttons").replaceChildren(...pressers(MAIN_BUTTONS));
+    $("more-buttons").replaceChildren(...pressers(names.filter((name) => !MAIN_BUTTONS.includes(name))));
+  },
+  switches(names) {
+    $("switches").replaceChildren(...names.map((name) => {
+      const box = make("input", { type: "checkbox", role: "switch", id: `switch-${name}` });
+      box.onchange = () => post("switch", { name, on: box.checked });
+      return make("label", { className: "toggle" }, box, spoken(name));
+    }));
+  },
+};
+
+function showLayout(next) {
+  for (const [part, build] of Object.entries(BUILDERS)) {
+    if (JSON.stringify(next[part]) !== JSON.stringify(layout?.[part])) build(next[part]);
+  }
+  layout = next;
 }
 
 function showSliders() {
@@ -92,8 +111,9 @@ function showSliders() {
 function showControls() {
   $("power").checked = state.power;
   $("network").checked = state.network;
-  $("county").value = state.county ?? "";
-  $("path").value = state.radio.path;
+  for (const [id, value] of [["county", state.county ?? ""], ["path", state.radio.path]]) {
+    if ($(id).value !== value) $(id).value = value;
+  }
   $("listen").setAttribute("aria-pressed", state.listening);
   for (const name of layout.switches) $(`switch-${name}`).checked = state.inputs.includes(name);
   for (const name of ["level", "noise", "offset"]) {
@@ -109,7 +129,7 @@ function showState() {
   const day = state.time && new Date(`${state.time.slice(0, 10)}T12:00`);
   say("time", state.time ? state.time.slice(11, 19) : "--:--:--");
   say("date", day ? day.toLocaleDateString("en-US", { weekday: "short", month: "short", day: "numeric" }) : "Clock unknown");
-  if (state.time && !$("at").value && document.activeElement !== $("at")) $("at").value = state.time.slice(0, 16);
+  if (state.time && !$("clock").contains(document.activeElement)) $("at").value = state.time.slice(0, 16);
   $("drawing").classList.toggle("night", hour < 6 || hour >= 19);
   $("drawing").classList.toggle("away", state.states.includes("responding") || state.states.includes("on_scene"));
   $("engine").classList.toggle("on", state.states.includes("acknowledged"));
@@ -136,7 +156,7 @@ function showState() {
 function showEvents(events) {
   for (const event of events) {
     const time = make("time", {}, event.time ? event.time.slice(11, 19) : "--:--:--");
-    $("log").prepend(make("li", { className: event.event }, time, make("span", {}, event.text)));
+    $("log").prepend(make("li", { className: `is-${event.event}` }, time, make("span", {}, event.text)));
     if (event.label) spectrogram.marks.push({ ...event, row: ((spectrogram.marks.at(-1)?.row ?? -1) + 1) % 3 });
     seen.event = event.number;
   }
@@ -144,11 +164,11 @@ function showEvents(events) {
 }
 
 function showFrame(frame) {
-  if (frame.layout) {
-    [layout, seen.layout] = [frame.layout, frame.layout_tag];
-    showLayout();
-  }
+  if (frame.layout) showLayout(frame.layout);
+  seen.layout = frame.layout_tag;
   state = frame.state;
+  // Once loaded, the board's page rides out a cut by itself.
+  if (state.power && state.network && !$("board").src) $("board").src = "board/";
   const speakersOpen = showState();
   showEvents(frame.events);
   spectrogram.add(frame.first_column, bytes(frame.columns));

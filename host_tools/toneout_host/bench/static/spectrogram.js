@@ -3,8 +3,8 @@
 const BINS = 232;
 const BIN_HZ = 15.625;
 const COLUMNS = 750;
-const AXIS_WIDTH = 40;
-const MARK_COLOURS = { page: "#7dff9b", near_miss: "#ffd24d" };
+const AXIS_WIDTH = 46;
+const MARK_COLOURS = { page: "#7dff9b", other_page: "#c4cbd8", near_miss: "#ffd24d" };
 // Level, then red, green and blue.
 const RAMP = [[0, 0, 0, 4], [22, 0, 0, 4], [40, 60, 16, 110], [58, 175, 52, 122], [72, 250, 130, 90], [86, 252, 250, 190], [256, 255, 255, 255]];
 
@@ -77,8 +77,9 @@ export class Spectrogram {
       context.stroke();
     }
     context.fillStyle = colour;
-    context.fillRect(x - width, top, width, 17);
+    const left = Math.max(0, x - width);
+    context.fillRect(left, top, width, 17);
     context.fillStyle = "#0e1116";
-    context.fillText(mark.label, x - width + 5, top + 9);
+    context.fillText(mark.label, left + 5, top + 9);
   }
 }
