@@ -56,7 +56,7 @@ def test_the_simulators_output_gives_the_same_report(command, folder, evening, t
 
 
 def test_an_empty_journal(command, tmp_path):
-    (tmp_path / "empty").write_text("")
+    (tmp_path / "empty").write_text("id,event,why\n")
     assert "Calls: 0" in command("report", tmp_path / "empty")
 
 
@@ -73,6 +73,7 @@ def test_an_empty_journal(command, tmp_path):
         ("event,name\nincident,Fire\n", "no column named why"),
         ("[station]\nname = 1\n", "line 1: not JSON"),
         ("[" * 100000, "not JSON"),
+        ("", "empty"),
         ("Dear Chief,", "neither JSON nor CSV"),
     ],
     ids=lambda value: value[:20],

@@ -58,9 +58,8 @@ def test_an_unfit_value_is_shortened_and_blocks_nothing(value):
 
 
 def test_a_busy_year_fits_in_400_kib_beside_full_side_rings():
-    files = LittleFiles()
-    empty = files.fs.used_block_count - 2  # The folder's own blocks count against the journal.
-    journal = Journal(files)
+    memory = MemoryFiles()  # Quicker than littlefs, which takes over once the year is in.
+    journal = Journal(memory)
     for kind in ("knox", "net", "mdc"):
         record(journal, [{"event": kind, "text": "x" * 700} for _ in range(60)])
     year = []
@@ -70,7 +69,13 @@ def test_a_busy_year_fits_in_400_kib_beside_full_side_rings():
         if number % 5 == 0:
             year += [call(0, utc, "Test")[0], {"event": "notice", "why": "test", "name": "Test", "utc": utc}]
     record(journal, year)
-    assert list(Journal(files).read(year[0]["id"] - 1)) == year
+    assert list(Journal(memory).read(year[0]["id"] - 1)) == year
+    files = LittleFiles()
+    empty = files.fs.used_block_count - 2  # The folder's own blocks count against the journal.
+    for name, data in memory.contents.items():
+        with files.open(name, "wb") as file:
+            file.write(data)
+    journal = Journal(files)
     most = 0
     for _ in range(30):
         record(journal, [{"event": "notice", "text": "x" * 700} for _ in range(8)])

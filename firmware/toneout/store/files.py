@@ -64,7 +64,7 @@ def write_document(files: Files, name: str, data: "Any") -> None:
     with files.open(name, "w+b") as file:
         file.write(_HEAD)
         if MICROPYTHON:
-            json.dump(data, file, separators=(",", ":"))
+            json.dump(data, file, separators=(",", ":"))  # type: ignore[call-overload]
         else:
             file.write(to_json(data))
         file.write(_tail(file, file.tell()))

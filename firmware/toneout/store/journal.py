@@ -3,12 +3,13 @@
 Each ring wraps by itself, so a neighbour's pages, a flapping network or a crash loop cannot push out calls, and calls
 cannot push out the Knox trail. Readers see one series, in the order of the ids.
 
-Ids rise and never repeat, even those of events that a power cut took from the queue: the name of an empty file,
-`j1n<id>`, reserves them ahead of use, and after a reset they continue from there. So ids have gaps.
+Ids rise and never repeat, even those of events that a power cut took from the queue: they are reserved on flash
+ahead of use, and after a reset they continue from the end of the reservation. So ids have gaps.
+
+The code that writes and reads the rings is idle nearly always, so a board loads it for each use.
 """
 
-from toneout.compat import const
-from toneout.store.ring import Ring, is_ours
+from toneout.compat import const, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,6 +45,16 @@ def _ring_of(event: "dict[str, Any]") -> int:
     return _CALLS
 
 
+def _borrow(name: str) -> "Any":
+    """A module of the store, which leaves the heap again as soon as the caller has done with it."""
+    name = "toneout.store." + name
+    try:
+        return __import__(name, None, None, ("",))
+    finally:
+        unload(name)
+        unload("toneout.store.layout")
+
+
 class Journal:
     """`pending` counts the events in the queue; those up to `confirmed_id` have left it. `failed` is true while
     writing fails, and `full` once lack of space has cost old events. No fault of the flash raises an exception.
@@ -52,32 +63,23 @@ class Journal:
     def __init__(self, files: "Files") -> None:
         self._files = files
         self._queue: list[dict[str, Any]] = []
-        self._marker = ""
         self.pending = self.last_id = self._reserved = self._lost = self._wait = 0
         self.failed = self.full = False
         try:
-            for name in sorted(files.listdir()):
-                if is_ours(name) and name[2] == "n":
-                    self.last_id = int(name[3:11], 16)
-                    self._marker = name
-                elif is_ours(name) and not self._marker:
-                    # Should the marker have been deleted, go far past what any segment can hold.
-                    self.last_id = max(self.last_id, int(name[3:11], 16) + 1000000)
+            self.last_id = _borrow("layout").highest_id(files)
             self._reserve()
         except OSError:
             self.failed = True
         self.confirmed_id = self.last_id
-        self._rings = [Ring(files, letter, blocks, self.last_id) for letter, blocks in RINGS]
+        self._newest = [self.last_id] * len(RINGS)  # For each ring, an id that nothing in it is above.
 
     def _reserve(self) -> None:
         if self._reserved - self.last_id < _RESERVE // 2:
-            name = "j1n%08x" % (self.last_id + _RESERVE)
-            if self._marker in self._files.listdir():
-                self._files.rename(self._marker, name)
-            else:
-                self._files.open(name, "wb").close()
-            self._marker = name
+            _borrow("layout").reserve_ids(self._files, self.last_id + _RESERVE)
             self._reserved = self.last_id + _RESERVE
+
+    def _ring(self, ring: int) -> "Any":
+        return _borrow("ring").Ring(self._files, *RINGS[ring])
 
     def append(self, event: "dict[str, Any]") -> None:
         """Give the event its id and queue a copy. A full queue drops its oldest event of the least important ring."""
@@ -108,15 +110,15 @@ class Journal:
             count += 1
         try:
             self._reserve()
-            count = self._rings[ring].write(queue[:count])
-        except OSError as error:
+            count = self._ring(ring).write(queue[:count])
+        except (OSError, MemoryError) as error:
             self.failed = True
-            if not (error.args[0] == _ENOSPC and self._make_room()):
+            if not (_ENOSPC in error.args and self._make_room()):
                 self._wait = _RETRY_CALLS
             return False
         newest = queue[count - 1]
         del queue[:count]
-        self.confirmed_id = newest["id"]
+        self.confirmed_id = self._newest[ring] = newest["id"]
         self.pending = len(queue)
         self.failed = False
         if self._lost:
@@ -132,8 +134,8 @@ class Journal:
     def _make_room(self) -> bool:
         """Today's call matters more than the oldest one. The Knox trail is never given up."""
         try:
-            freed = any(self._rings[ring].drop_oldest() for ring in (_TRAFFIC, _SYSTEM, _CALLS))
-        except OSError:
+            freed = any(self._ring(ring).drop_oldest() for ring in (_TRAFFIC, _SYSTEM, _CALLS))
+        except (OSError, MemoryError):
             return False
         if freed and not self.full:
             self.full = True
@@ -153,9 +155,8 @@ class Journal:
             # Events move from the queue to flash while a slow reader is at work, hence the outer loop.
             stored = self.confirmed_id
             if after_id < stored:
-                from toneout.store.reading import merged
-
-                for event in merged(self._rings, after_id):
+                letters = [ring[0] for ring, newest in zip(RINGS, self._newest) if newest > after_id]
+                for event in _borrow("reading").merged(self._files, letters, after_id):
                     if event["id"] > stored:
                         break
                     yield event
@@ -175,18 +176,4 @@ class Journal:
 
     def last(self, count: int) -> "list[dict[str, Any]]":
         """The newest `count` events, oldest first."""
-        events: list[dict[str, Any]] = []
-        top, span = self.last_id, count
-        while top > 0 and len(events) < count:
-            # Ids have gaps, so look back in growing steps.
-            older = []
-            for event in self.read(max(0, top - span)):
-                if event["id"] > top:
-                    break
-                older.append(event)
-                if len(older) + len(events) > count:
-                    del older[0]
-            events = older + events
-            top -= span
-            span *= 2
-        return events
+        return _borrow("reading").newest(self, count)

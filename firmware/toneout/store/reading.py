@@ -1,4 +1,4 @@
-"""Reads the journal's rings (see ring.py) back. A board imports this only when something asks for old events.
+"""Reads the journal's rings (see layout.py) back.
 
 No file stays open while a generator waits, since its caller may abandon it and the writer may remove the file.
 """
@@ -6,7 +6,7 @@ No file stays open while a generator waits, since its caller may abandon it and 
 import json
 
 from toneout.compat import const
-from toneout.store.ring import LONGEST_LINE, WORD_STEP, as_line, checksum
+from toneout.store.layout import LONGEST_LINE, WORD_STEP, as_line, checksum, names_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from toneout.store.files import Files
-    from toneout.store.ring import Ring
+    from toneout.store.journal import Journal
 
 _BATCH_BYTES = const(256)
 _CACHED_WORDS = const(12)  # The shapes and the name of one call.
@@ -139,23 +139,28 @@ def _segment(files: "Files", name: str, words: _Words, after_id: int) -> "Iterat
                 yield event
 
 
-def _ring(ring: "Ring", after_id: int) -> "Iterator[dict[str, Any]]":
+def _ring(files: "Files", letter: str, after_id: int) -> "Iterator[dict[str, Any]]":
     done = ""
     while True:
         # Listing again for each segment keeps the names out of RAM, and follows a ring that moves meanwhile.
-        words = list_name = segment = ""
-        for name in ring.names():
+        words = list_name = segment = following = ""
+        for name in names_of(files, letter):
             if len(name) == 11:
                 list_name = name
             elif name > done and (not segment or name[3:11] <= "%08x" % after_id):
                 words, segment = list_name, name
+            elif name > done:
+                following = name
+                break
         if not segment:
             return
         done = segment
         try:
-            yield from _segment(ring.files, segment, _Words(ring.files, words), after_id)
+            yield from _segment(files, segment, _Words(files, words), after_id)
         except (OSError, ValueError):
             pass  # Removed by the wrap while we read, or unreadable: the other segments still count.
+        if not following:
+            return
 
 
 def _next(events: "Iterator[dict[str, Any]]") -> "Any":
@@ -164,9 +169,9 @@ def _next(events: "Iterator[dict[str, Any]]") -> "Any":
     return None
 
 
-def merged(rings: "Any", after_id: int) -> "Iterator[dict[str, Any]]":
-    """The stored events of all `rings` with ids above `after_id`, oldest first."""
-    sources = [_ring(ring, after_id) for ring in rings if ring.last_id > after_id]
+def merged(files: "Files", letters: "list[str]", after_id: int) -> "Iterator[dict[str, Any]]":
+    """The stored events of the rings named by `letters`, with ids above `after_id`, oldest first."""
+    sources = [_ring(files, letter, after_id) for letter in letters]
     heads = [_next(source) for source in sources]
     while any(heads):
         event_id, index = min((head["id"], index) for index, head in enumerate(heads) if head)
@@ -174,3 +179,21 @@ def merged(rings: "Any", after_id: int) -> "Iterator[dict[str, Any]]":
             after_id = event_id
             yield heads[index]
         heads[index] = _next(sources[index])
+
+
+def newest(journal: "Journal", count: int) -> "list[dict[str, Any]]":
+    events: list[dict[str, Any]] = []
+    top, span = journal.last_id, count
+    while top > 0 and len(events) < count:
+        # Ids have gaps, so look back in growing steps.
+        older = []
+        for event in journal.read(max(0, top - span)):
+            if event["id"] > top:
+                break
+            older.append(event)
+            if len(older) + len(events) > count:
+                del older[0]
+        events = older + events
+        top -= span
+        span *= 2
+    return events

@@ -1,17 +1,8 @@
-"""Writes one ring of the journal: a series of segment files of which the oldest are removed.
-
-Format 1, which docs/journal.md describes in full:
-
-- `j1<ring><first id>-<base utc>` is a segment. It holds records, each a line with its own checksum and none
-  depending on another, so that damage to one costs no other.
-- `j1<ring><first id>` is the word list of the segments that sort after it. What events have in common (their keys,
-  the values that say what kind they are, names) stands there, twice, and a record points to it with one byte.
-"""
-
-from binascii import crc32
+"""Writes one ring of the journal: a series of segment files of which the oldest are removed."""
 
 from toneout.compat import const
 from toneout.store.files import to_json
+from toneout.store.layout import WORD_STEP, as_line, names_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,26 +10,11 @@ if TYPE_CHECKING:
 
     from toneout.store.files import Files
 
-WORD_STEP = const(64)  # Words start at multiples of this, so that one byte can address 16 KiB.
-LONGEST_LINE = const(2048)
 _LONGEST_EVENT = const(900)  # As JSON. Even with every byte escaped, its lines stay under LONGEST_LINE.
 _BLOCK = const(4096)
 _SEARCH = const(512)
 # Keys with few different texts, which therefore go in the word list. Changing these does not change the format.
 _KINDS = ("event", "why", "kind", "type", "source", "company", "meaning", "method", "input")
-
-
-def is_ours(name: str) -> bool:
-    """Whether a file is the journal's. A copy of the folder on a computer gathers others."""
-    return name[:2] == "j1" and len(name) in (11, 20) and not name[3:].strip("0123456789abcdef-")
-
-
-def checksum(body: bytes) -> bytes:
-    return (crc32(body) & 0xFFFF).to_bytes(2, "little")
-
-
-def as_line(body: bytes) -> bytes:
-    return (body + checksum(body)).replace(b"\x1b", b"\x1be").replace(b"\n", b"\x1bn") + b"\n"
 
 
 def _put(out: bytearray, number: int) -> None:
@@ -72,18 +48,18 @@ def _fitted(event: "dict[str, Any]") -> "dict[str, Any]":
 
 
 class Ring:
-    def __init__(self, files: "Files", letter: str, blocks: int, last_id: int) -> None:
+    """Serves for one write: all that it knows it takes from the files, so a failed write confuses nothing."""
+
+    def __init__(self, files: "Files", letter: str, blocks: int) -> None:
         self.files = files
-        self.prefix = "j1" + letter
-        self.last_id = last_id  # Nothing stored here is newer.
+        self.letter = letter
         self._blocks = blocks
         # Files are fewer in a large ring, and less goes at a time from a small one.
         self._span = 2 if blocks > 16 else 1
+        self._grew = False
         self._words = self._segment = ""
-        self._found = self._grew = False
-
-    def names(self) -> "list[str]":
-        return sorted(name for name in self.files.listdir() if name[:3] == self.prefix and is_ours(name))
+        for name in names_of(files, letter):
+            self._words, self._segment = (name, "") if len(name) == 11 else (self._words, name)
 
     def _append(self, name: str, data: bytes) -> None:
         with self.files.open(name, "ab") as file:
@@ -145,60 +121,49 @@ class Ring:
 
     def write(self, events: "list[dict[str, Any]]") -> int:
         """Store the first of `events`, and those after it that fit the same write. Returns how many."""
-        if not self._found:
-            for name in self.names():
-                self._words, self._segment = (name, "") if len(name) == 11 else (self._words, name)
-            self._found = True
-        start = "%s%08x" % (self.prefix, events[0]["id"])
+        start = "j1%s%08x" % (self.letter, events[0]["id"])
         utc = events[0].get("utc")
         fresh = "%s-%08x" % (start, utc & 0xFFFFFFFF if isinstance(utc, int) else 0)
-        try:
-            if not self._words:
-                self._append(start, b"")
-                self._words, self._segment = start, ""
-            segment = self._segment or fresh
-            room = self._span * (_BLOCK - 4) - (self.files.size(segment) if self._segment else 0)
-            self._grew = False
-            data = b""
-            count = 0
-            for event in events:
-                try:
-                    record = self._record(_fitted(event), segment)
-                except IndexError:
-                    if not count:
-                        self._words = ""
-                    break
-                if len(data) + len(record) > room:
-                    if not count:
-                        self._segment = ""
-                    break
-                data += record
-                count += 1
-                if self._grew:
-                    break
-            if not count:
-                return self.write(events)
-            if self._grew or not self._segment:
-                self._trim(segment)
-            self._append(segment, data)
-        except OSError:
-            self._found = False
-            self._words = self._segment = ""
-            raise
-        self._segment = segment
-        self.last_id = events[count - 1]["id"]
+        if not self._words:
+            self._append(start, b"")
+            self._words, self._segment = start, ""
+        segment = self._segment or fresh
+        room = self._span * (_BLOCK - 4) - (self.files.size(segment) if self._segment else 0)
+        self._grew = False
+        data = b""
+        count = 0
+        for event in events:
+            try:
+                record = self._record(_fitted(event), segment)
+            except IndexError:
+                if not count:
+                    self._words = ""
+                break
+            if len(data) + len(record) > room:
+                if not count:
+                    self._segment = ""
+                break
+            data += record
+            count += 1
+            if self._grew:
+                break
+        if not count:
+            return self.write(events)
+        if self._grew or not self._segment:
+            self._trim(segment)
+        self._append(segment, data)
         return count
 
     def _trim(self, segment: str) -> None:
         """Leave room for `segment` to fill."""
         while True:
-            sizes = [self.files.size(name) for name in self.names() if name != segment]
+            sizes = [self.files.size(name) for name in names_of(self.files, self.letter) if name != segment]
             if sum(size // (_BLOCK - 3) + 1 for size in sizes) + self._span <= self._blocks or not self.drop_oldest():
                 return
 
     def drop_oldest(self) -> bool:
         """Remove the oldest segment, or a word list that has none left. The newest of each always stay."""
-        names = self.names()
+        names = names_of(self.files, self.letter)
         if len(names) < 3:
             return False
         self.files.remove(names[len(names[0]) < len(names[1])])

@@ -44,7 +44,7 @@ class State:
                 write_document(self._files, "state.new", self._values)
                 self._files.rename("state.new", "state.json")
                 self.dirty = False
-            except OSError:
+            except (OSError, MemoryError):
                 pass
             self.failed = self.dirty
             self._wait = _RETRY_CALLS if self.failed else 0

@@ -5,6 +5,7 @@ import io
 import json
 import re
 import sys
+import unicodedata
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 
 from toneout_host.errors import InputError
 from toneout_host.journals.printing import FORMULA_STARTS
-from toneout_host.text_file import decode_text, read_bytes
+from toneout_host.text_file import decode_text, encoding_of, read_bytes
 from toneout_host.timeline import Event
 
 MAX_BYTES = 64 * 1024 * 1024
@@ -124,7 +125,11 @@ def read_saved(path: Path) -> list[Event]:
     data = sys.stdin.buffer.read(MAX_BYTES + 1) if str(path) == "-" else read_bytes(path, MAX_BYTES)
     if len(data) > MAX_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_BYTES // 1024} KB")
-    text = decode_text(data, name)
+    text = unicodedata.normalize("NFC", decode_text(data, name))
+    if not text.strip():
+        raise InputError(f"{name}: empty; {_WHAT_IT_TAKES}")
+    if encoding_of(data) == "cp1252":
+        print(f"{name}: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8", file=sys.stderr)
     is_json = text.lstrip()[:1] in "{["
     events = list(_from_json(text, name) if is_json else _from_csv(text, name))
     if all(event.get("id") is not None for event in events):

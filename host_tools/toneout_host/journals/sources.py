@@ -13,7 +13,7 @@ from rich.console import Console
 from rich.progress import track
 
 from toneout.store.journal import Journal
-from toneout.store.ring import is_ours
+from toneout.store.layout import is_ours
 from toneout.store.settings import CURRENT, NEW, PREVIOUS, Settings
 from toneout_host import zones
 from toneout_host.connection import connect
