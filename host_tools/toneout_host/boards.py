@@ -7,6 +7,8 @@ from toneout.store.section import shown, suggest
 from toneout_host.errors import InputError
 from toneout_host.paths import BOARDS
 
+BOARD_HELP = "pico, pico_w, pico2_w, w5500_evb_pico, esp32 or esp32_s3. Default: board under [station]."
+
 
 def board_names() -> list[str]:
     return sorted(path.stem for path in BOARDS.glob("*.toml"))

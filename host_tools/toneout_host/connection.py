@@ -9,15 +9,18 @@ import contextlib
 import io
 import json
 import time
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 from serial.tools import list_ports
 
+from toneout_host.board_store import copy_of_store
 from toneout_host.errors import InputError, ToolError
 from toneout_host.maintenance import Maintenance
+from toneout_host.memory_files import MemoryFiles
 
 PORT_HELP = "The board's serial port, such as COM5 or /dev/ttyACM0. Left out, the one board plugged in is used."
 
@@ -107,6 +110,34 @@ class Connection:
                 if not event["left"]:
                     return heard.getvalue()
         raise ToolError(f"The board on {self.port} sent no audio.")
+
+    def _read_file(self, name: str) -> bytes | None:
+        """None if the journal's wrap has taken it meanwhile."""
+        for _ in range(3):
+            self.request(f"read {name}")
+            data = bytearray()
+            for event in self.events(self.patience_seconds):
+                if event["event"] != "file" or event["name"] != name:
+                    continue
+                if event.get("missing"):
+                    return None
+                with contextlib.suppress(ValueError):
+                    data[event["offset"] :] = base64.b64decode(event["data"])
+                if "crc32" in event:
+                    if event["crc32"] == zlib.crc32(data):
+                        return bytes(data)
+                    break
+        raise ToolError(f"{name} could not be copied from the board on {self.port}. Try another cable.")
+
+    def store(self, wanted: Callable[[str], bool] = lambda name: True) -> MemoryFiles:
+        """A copy of the board's stored files. A decoder that is running goes on listening meanwhile."""
+        try:
+            names = self.ask("files", "files")["sizes"]
+        except ToolError:
+            with self.maintenance() as maintenance:
+                return copy_of_store(maintenance, wanted)
+        copies = {name: self._read_file(name) for name in names if wanted(name)}
+        return MemoryFiles({name: data for name, data in copies.items() if data is not None})
 
     @contextlib.contextmanager
     def maintenance(self) -> Iterator[Maintenance]:

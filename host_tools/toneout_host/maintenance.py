@@ -12,6 +12,7 @@ from mpremote.transport import TransportError
 
 from toneout_host.errors import ToolError
 
+INCOMING = "/incoming"
 _CHUNK_BYTES = 3072  # Whole base64 groups; small enough for a crowded heap.
 # boot.py feeds the watchdog until `lease` runs out, so a board that is unplugged from us goes back to listening.
 _RENEW = "lease=60\n"
@@ -116,6 +117,3 @@ class Maintenance:
             raise ToolError(f"{path} did not arrive as it was sent; the board keeps the old one. Try another cable.")
         self.run(f"os.rename({INCOMING!r}, {path!r})")
         return True
-
-
-INCOMING = "/incoming"

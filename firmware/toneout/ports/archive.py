@@ -9,6 +9,7 @@ import sys
 from binascii import crc32
 
 import vfs
+from deflate import RAW, DeflateIO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,15 +45,26 @@ class Archive:
         file = open(_ARCHIVE, "rb")
         file.seek(start)
         if path.endswith(".mpy"):
-            return file  # The importer reads a module to its end and no further, at the speed of C.
+            # The importer reads a module to its end and no further. A first byte says whether it is compressed.
+            return DeflateIO(file, RAW, 10, True) if file.read(1) == b"z" else file
         from toneout.ports.archive_member import Member
 
         return Member(file, size)
+
+    def trailer(self, path: str) -> bytes:
+        """What the build put after a module's code, for in_place.py."""
+        start, size = self._find(path[3:])
+        with open(_ARCHIVE, "rb") as file:
+            file.seek(start + size - 2)
+            length = int.from_bytes(file.read(2), "big")
+            file.seek(-2 - length, 1)
+            return file.read(length)
 
     def ilistdir(self, path: str) -> "Any":
         with self.open(path, "rb") as folder:
             return iter([(name, 0x8000 if "." in name else 0x4000, 0) for name in folder.read().decode().split()])
 
 
-vfs.mount(Archive(), "/fw")
+archive = Archive()
+vfs.mount(archive, "/fw")
 sys.path[:] = ["/fw", ".frozen"]  # A stray file on the board must not stand in for one of ours.

@@ -51,10 +51,10 @@ class EndlessTransfer:
         self._rewinder = DMA()
         self._start = array("I", [0])
 
-    def start(self, ring: "Any", register: int, request: int, inward: bool) -> None:
+    def start(self, ring: bytearray, register: int, request: int, inward: bool) -> None:
         channel, rewinder = self.channel, self._rewinder
         self.stop()
-        channel.config(read=register if inward else ring, write=ring if inward else register, count=len(ring))
+        channel.config(read=register if inward else ring, write=ring if inward else register, count=len(ring) // 2)
         self._start[0] = channel.write if inward else channel.read
         rewinder.config(
             read=self._start,
@@ -78,7 +78,8 @@ class EndlessTransfer:
 class ChipPort(BoardPort):
     def __init__(self, facts: dict) -> None:
         # The largest allocation comes first, while the heap is in one piece.
-        self._ring = array("H", range(facts["ring_ms"] * 8))
+        self._size = facts["ring_ms"] * 8
+        self._ring = bytearray(2 * self._size)
         super().__init__(facts)
         self._adc, self._request, self._scratch = _CHIPS[facts["chip"]]
         self._transfer = EndlessTransfer()
@@ -116,7 +117,7 @@ class ChipPort(BoardPort):
 
     def _catch_up(self) -> int:
         """Count what has arrived. The DMA says where it is in the ring, and the time says how many laps it made."""
-        size, ticks = len(self._ring), ticks_ms()
+        size, ticks = self._size, ticks_ms()
         head = (size - self._transfer.channel.count) % size
         arrived = (head - self._head) % size
         arrived += max(0, (ticks_diff(ticks, self._polled) * 8 - arrived + size // 2) // size) * size
@@ -137,7 +138,7 @@ class ChipPort(BoardPort):
             self._bias = centre(self._ring, self._tail, self.block, 0)
         # The bias follows the mean over two seconds, far too slowly to colour a tone.
         self._bias += centre(self._ring, self._tail, self.block, self._bias + 8 >> 4) - self._bias + 32 >> 6
-        self._tail = (self._tail + _BLOCK) % len(self._ring)
+        self._tail = (self._tail + _BLOCK) % self._size
         self._waiting = waiting - _BLOCK
         return self._full
 

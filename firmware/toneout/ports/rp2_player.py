@@ -1,7 +1,6 @@
 """Audio out on an RP2: 10-bit PWM, its compare register fed by DMA at 8 kHz."""
 
 import sys
-from array import array
 
 from machine import PWM, Pin, freq, mem32
 
@@ -37,7 +36,7 @@ class ChipPlayer(Player):
         base, self._timer = (0x400A8000, 0x50000440) if second else (0x40050000, 0x50000420)
         self._compare = base + 0x14 * (pins[0] >> 1 & 7) + 0x0C
         self._pin = Pin(pins[0], Pin.OUT, value=0)
-        self._ring = array("H", range(_RING))
+        self._ring = bytearray(2 * _RING)
         self._transfer = EndlessTransfer()
         self._pwm: Any = None
         self._period = 0

@@ -5,11 +5,13 @@ import json
 import os
 
 from toneout import VERSION
-from toneout.compat import unload
+from toneout.compat import const, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.ports.run import Runner
+
+_COLLECT_AFTER_BYTES = const(24_000)
 
 
 def _read_json(path: str) -> "dict | None":
@@ -21,6 +23,8 @@ def _read_json(path: str) -> "dict | None":
 
 
 def start(runner: "Runner") -> None:
+    # Garbage left between the modules as they load would break the heap into pieces too small for the decoder's arrays.
+    gc.threshold(_COLLECT_AFTER_BYTES)
     facts = __import__("board_facts").FACTS  # Written by the build.
     unload("board_facts")
     chip = __import__("toneout.ports." + facts["port"], None, None, ("ChipPort",))

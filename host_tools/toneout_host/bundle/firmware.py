@@ -6,11 +6,13 @@ import subprocess
 import tempfile
 import zlib
 from collections import defaultdict
+from collections.abc import Container
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import mpy_cross
 
+from toneout_host.bundle.places import trailer
 from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
@@ -24,11 +26,34 @@ _FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")
 _PORTS = ("rp2", "esp32")
 # A board with no network needs none of these; its validator refuses their sections.
 _OFFLINE_LINKS = ("toneout/links/__init__", "toneout/links/radio")
+# These are loaded for a moment and dropped, so they are stored compressed, which rules out running them in place.
+_PASSING = (
+    "toneout/control",
+    "toneout/hearing/self_test",
+    "toneout/links/web/changes",
+    "toneout/links/web/setup_network",
+    "toneout/ports/self_test",
+    "toneout/ports/setting_up",
+    "toneout/ports/starting",
+    "toneout/ports/stopping",
+    "toneout/store/hours",
+    "toneout/store/section",
+    "toneout/store/validate",
+)
+_IN_PLACE = "toneout/ports/in_place.py"
+_SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"
+
+
+def _settles(path: str, source: str, facts: dict[str, Any]) -> bool:
+    needed_to_settle = (_HEAD, _IN_PLACE, "toneout/compat.py")
+    return facts["chip"] == "rp2040" and "def " in source and not path.startswith(_PASSING + needed_to_settle)
 
 
 def _wanted(path: str, facts: dict[str, Any]) -> bool:
     if any(path.startswith(f"toneout/ports/{port}") for port in _PORTS if port != facts["port"]):
         return False
+    if path == _IN_PLACE:
+        return bool(facts["chip"] == "rp2040")
     networked = path.startswith(("toneout/links/", "toneout/ports/network")) and not path.startswith(_OFFLINE_LINKS)
     return bool(facts["network"]) or not networked
 
@@ -67,7 +92,7 @@ def compile_module(path: str, source: str, arch: str) -> bytes:
         return made.read_bytes()
 
 
-def pack(head: bytes, members: dict[str, bytes]) -> bytes:
+def pack(head: bytes, members: dict[str, bytes], settling: Container[str] = ()) -> bytes:
     folders: dict[str, set[str]] = defaultdict(set)
     for name in members:
         path = PurePosixPath("/", name)
@@ -78,6 +103,10 @@ def pack(head: bytes, members: dict[str, bytes]) -> bytes:
     body, index = bytearray(head), bytearray()
     for name, data in entries.items():
         index += zlib.crc32(name.encode()).to_bytes(4, "big") + len(body).to_bytes(3, "big")
+        if name.endswith(".mpy") and name[1:].startswith(_PASSING):
+            data = b"z" + zlib.compress(data, 9, wbits=-10)
+        elif name.endswith(".mpy"):
+            data = b"-" + data + (trailer(data, len(body) + 1) if name[1:] in settling else b"")
         body += data
     index += bytes(4) + len(body).to_bytes(3, "big")
     for place, name in enumerate(entries):
@@ -90,17 +119,20 @@ def prepared(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
     """The sources as they are compiled, and the data files. Every line keeps its number."""
     sources, data = _gather(facts)
     scripts = [(ENTRY_SCRIPTS / name).read_text(encoding="utf-8") for name in ("boot.py", "main.py")]
-    sources = rename({path: trim(source) for path, source in sources.items()}, scripts)
+    sources = {path: trim(text) + _SETTLE * _settles(path, text, facts) for path, text in sources.items()}
+    sources = rename(sources, scripts)
     # MicroPython needs no __init__ to see a package, and an empty one would still cost heap.
     return {path: text for path, text in sources.items() if text.strip() or not path.endswith("__init__.py")}, data
 
 
 @functools.cache
 def _build(arch: str, fact_items: tuple[tuple[str, Any], ...]) -> bytes:
-    sources, data = prepared(dict(fact_items))
-    compiled = {path: compile_module(path, source, arch) for path, source in sources.items()}
-    head = compiled.pop(_HEAD)
-    return pack(head, {path.removesuffix(".py") + ".mpy": code for path, code in compiled.items()} | data)
+    facts = dict(fact_items)
+    sources, data = prepared(facts)
+    head = compile_module(_HEAD, sources.pop(_HEAD), arch)
+    compiled = {path[:-2] + "mpy": compile_module(path, source, arch) for path, source in sources.items()}
+    settling = {path[:-2] + "mpy" for path, source in sources.items() if _settles(path, source, facts)}
+    return pack(head, compiled | data, settling)
 
 
 def facts_of(board: dict[str, Any]) -> dict[str, Any]:

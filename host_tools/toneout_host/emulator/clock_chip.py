@@ -17,6 +17,7 @@ class ClockChip:
         self._registers[_STATUS] = _STOPPED if utc is None else 0
         self._pointer: int | None = None
         self._at = 0
+        self._held = False
         self.set(_YEAR_2000 if utc is None else utc)
         for bus in mcu.i2c:
             bus.on_connect = lambda address, mode, bus=bus: bus.complete_connect(self._connect(address))
@@ -24,14 +25,21 @@ class ClockChip:
             bus.on_read_byte = lambda ack, bus=bus: bus.complete_read(self._read())
 
     def set(self, utc: float) -> None:
-        self._offset = utc - self._clock.nanos / 1e9
+        self._utc, self._set_nanos = utc, self._clock.nanos
+
+    def hold(self, held: bool) -> None:
+        self.set(self._now())
+        self._held = held
+
+    def _now(self) -> float:
+        return float(self._utc + (0 if self._held else self._clock.nanos - self._set_nanos) / 1e9)
 
     @property
     def utc(self) -> float | None:
-        return None if self._registers[_STATUS] & _STOPPED else float(self._offset + self._clock.nanos / 1e9)
+        return None if self._registers[_STATUS] & _STOPPED else self._now()
 
     def _connect(self, address: int) -> bool:
-        now = datetime.fromtimestamp(self._offset + self._clock.nanos / 1e9, UTC)
+        now = datetime.fromtimestamp(self._now(), UTC)
         fields = (now.second, now.minute, now.hour, now.isoweekday(), now.day, now.month, now.year % 100)
         self._registers[:7] = bytes.fromhex("".join(f"{field:02}" for field in fields))
         self._pointer = None

@@ -1,0 +1,97 @@
+"""On an RP2040, runs bytecode from the flash where firmware.mpy lies, and gives its copy in the heap back.
+
+Frozen modules run that way, but nothing can be frozen into a stock MicroPython, and with every feature on the code
+alone would fill a Pico W. So the build ends each module with a call to `settle`, and follows it with a table of
+where its functions lie. A function is pointed at the flash only if the bytes there equal the bytes that it has now;
+on a MicroPython that lays its objects out differently nothing matches, and everything stays in the heap.
+
+littlefs never moves the data of a file that is not written. firmware.mpy must not be replaced while its modules are
+loaded, which is why maintenance begins with a soft reset. Viper code stays in RAM, where it runs faster.
+"""
+
+import sys
+from array import array
+
+import vfs
+from rp2 import Flash
+
+from toneout.compat import const, micropython, ptr8, ptr16, ptr32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+# The filesystem ends where the flash does, and every RP2040 board here has 2 MiB.
+_FLASH_END = const(0x10200000)
+_BLOCK_COUNT = const(4)
+
+
+class _WatchedFlash:
+    """A block device that cannot write, and remembers where it last read."""
+
+    def __init__(self) -> None:
+        self._flash = Flash()
+        self.ioctl = self._flash.ioctl
+        self.block = 0
+
+    def readblocks(self, block: int, buffer: "Any", offset: int = 0) -> None:
+        self.block = block
+        self._flash.readblocks(block, buffer, offset)
+
+
+def _block_addresses(path: str) -> array:
+    """Ask littlefs itself for the file's last block: a search might find a stale copy, which it is free to erase."""
+    flash = _WatchedFlash()
+    with vfs.VfsLfs2(flash, progsize=256).open(path, "rb") as file:  # type: ignore
+        left = file.seek(-1, 2) + 1
+        file.read(1)
+    count = 0
+    while left > 0:
+        left -= 4096 - (4 * (len(bin(count & -count)) - 2) if count else 0)  # Block n opens with ctz(n) + 1 links.
+        count += 1
+    first = _FLASH_END - (flash.ioctl(_BLOCK_COUNT, 0) << 12)  # type: ignore
+    addresses, block, link = array("i", range(count)), flash.block, array("I", [0])
+    for index in range(count - 1, -1, -1):
+        addresses[index] = first + (block << 12)
+        flash.readblocks(block, link)  # The first link is to the block before.
+        block = link[0]
+    return addresses
+
+
+@micropython.viper
+def _point_at_flash(function: ptr32, module: int, table: ptr16, blocks: ptr32):  # type: ignore  # noqa: ANN202
+    """A function object is its type, its module, its children and its bytecode (objfun.h).
+
+    Each entry of the table is a length, a block of the file and an offset in it; a length of 0 ends the table.
+    """
+    if function[1] != module or function[3] >> 24 != 0x20:
+        return
+    now = ptr8(function[3])
+    at = 0
+    while table[at]:
+        address = blocks[table[at + 1]] + table[at + 2]
+        there = ptr8(address)
+        left = table[at]
+        while left and now[left - 1] == there[left - 1]:
+            left -= 1
+        if not left:
+            function[3] = address
+            return
+        at += 3
+
+
+def _generator() -> "Any":
+    yield
+
+
+def settle(name: str) -> None:
+    module = sys.modules[name]
+    table = _head.archive.trailer(module.__file__)
+    for value in module.__dict__.values():
+        for each in value.__dict__.values() if type(value) is type else (value,):
+            if type(each) in (type(settle), type(_generator)):
+                _point_at_flash(id(each), id(module), table, _blocks)  # type: ignore
+
+
+_head: "Any" = sys.modules["firmware"]
+_blocks = _block_addresses(_head.__file__)

@@ -1,0 +1,2 @@
+def failed_kernels(config: dict, port: object) -> list:
+    return []

@@ -1,0 +1,101 @@
+"""`toneout emulate`."""
+
+import itertools
+import json
+import sys
+from datetime import UTC, timedelta
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from toneout_host import timeline, zones
+from toneout_host.errors import InputError
+from toneout_host.station_file import StationFile, load_station, parse_station
+
+_TAIL_SECONDS = 3  # A string of keypad tones is reported 2.4 s after its last digit.
+_MAX_SECONDS = 86_400
+
+
+def _for_board(path: Path, board: str) -> StationFile:
+    """A file that is wired for some other board still runs, on this board's usual pins and without its network."""
+    import tomlkit
+
+    station = load_station(path)
+    named = station.setup["board"]
+    unsuited = ["pins"] if named and named["name"] not in ("pico", "pico_w", "pico2_w") else []
+    if board == "pico":
+        unsuited += ["network", "mqtt", "webhook", "ntfy", "web"]
+    document = tomlkit.parse(station.text)
+    removed = [key for key in unsuited if document.pop(key, None) is not None]
+    if removed:
+        print(f"Note: the emulated {board} runs without this file's [{'], ['.join(removed)}].", file=sys.stderr)
+    return parse_station(tomlkit.dumps(document) if removed else station.text, str(path), board)
+
+
+def run(
+    station: Annotated[Path, typer.Argument(help="The station file.")],
+    firmware: Annotated[Path, typer.Option(help="Stock MicroPython for the Pico W or the Pico, as a .uf2 file.")],
+    audio: Annotated[Path | None, typer.Option(help="A recording to play into the emulated ADC.")] = None,
+    at: Annotated[
+        str | None, typer.Option(help="The station's local time at second 0, or 'unknown'. Default: now.")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(help="The whole length of the run. Default: 3 s longer than the audio.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
+) -> None:
+    """Boot the real build on an emulated Pico W, and report its outputs as read from the pins.
+
+    It starts in about 20 s, and then runs at about a third of real speed. It has no network.
+    """
+    from toneout_host.audio.read import read_blocks
+    from toneout_host.emulator.images import read_uf2
+    from toneout_host.emulator.station import EmulatedStation
+    from toneout_host.simulator.start import read_start
+
+    if seconds is not None and not 0 <= seconds <= _MAX_SECONDS:
+        raise InputError(f"--seconds must be from 0 to {_MAX_SECONDS}")
+    station_file = _for_board(station, read_uf2(firmware)[1])
+    start = read_start(at, station_file)
+    blocks = iter(read_blocks(audio) if audio else ())
+    first = list(itertools.islice(blocks, 1))  # A bad recording is refused before the long start.
+    for warning in station_file.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+    emulated = EmulatedStation(station_file, firmware, start and start.timestamp())
+    chip = emulated.chip
+    # The clock waits while the board starts, so that second 0 is the time that was asked for.
+    chip.clock_chip.hold(True)
+    emulated.boot()
+    chip.clock_chip.hold(False)
+    began, busy_before = chip.seconds, chip.busy_seconds
+    zone = zones.find_zone(station_file.config["timezone"])
+
+    def moment(t: float) -> str | None:
+        if start is None:
+            return None
+        return (start.astimezone(UTC) + timedelta(seconds=t)).astimezone(zone).isoformat(timespec="seconds")
+
+    def show(event: dict[str, Any]) -> None:
+        if event["event"] != "report":
+            t = max(0.0, event["t"] - began)
+            print((timeline.as_json if as_json else timeline.as_line)(event, t, moment(t)), flush=True)
+
+    for event in emulated.events:
+        show(event)
+    emulated.on_event = show
+    chip.play(itertools.chain(first, blocks))
+    while seconds is None and chip.playing:
+        chip.run(1, lambda: not chip.playing)
+    chip.run(_TAIL_SECONDS if seconds is None else seconds)
+    t = chip.seconds - began
+    cpu_percent = round(100 * (chip.busy_seconds - busy_before) / max(t, 1e-3), 1)
+    board = emulated.report()["board"]
+    load = {"cpu_percent": cpu_percent, "heap_free": board["heap_lowest"], "samples_lost": board["samples_lost"]}
+    if as_json:
+        print(json.dumps({"event": "load", "t": round(t, 3), "time": moment(t), **load}))
+    else:
+        print(
+            "Processor {cpu_percent}%, at least {heap_free:,} bytes free, {samples_lost} samples lost.".format(**load)
+        )
