@@ -8,7 +8,7 @@ from array import array
 from math import cos
 
 from toneout.compat import const
-from toneout.hearing.keypad_kernel import scan
+from toneout.hearing.keypad_kernel import follow, scan
 from toneout.hearing.keypad_tones import KEYS, TONE_SETS_HZ
 
 TYPE_CHECKING = False
@@ -17,16 +17,17 @@ if TYPE_CHECKING:
 
 _SEEN = const(1)  # as in keypad_kernel.py
 _AGE = const(8)
-_HOP = const(64)
+_RECENT = const(9)
+_HOP = const(80)
 
 _STRING_GAP = const(19_200)  # 2.4 s: encoders leave up to 2.25 s between the digits of one string
 _MOST_DIGITS = const(64)  # the rest are dropped; no code is this long
-_SHORTEST_FRAMES = const(5)  # a 40 ms digit shows in six or seven, a 20 ms burst in four
+_SHORTEST_FRAMES = const(4)  # a 40 ms digit shows in five, a 20 ms burst in three
 _MOST_ERROR = const(22)  # tenths of a percent; telephone practice accepts 1.5% and refuses 3.5%
 # The weights in a score are rounded from a logistic fit of damaged digits against scanner speech at five speeds.
-_BEST_SCORE = const(50)
-_CLEAN_FAULTS = const(18)  # a voice seldom has fewer in a frame, so each one less counts twice
-_STRING_SCORE = const(18)  # a string needs this, and _DIGIT_SCORE for each digit
+_BEST_SCORE = const(53)
+_CLEAN_FAULTS = const(21)  # a voice seldom has fewer in a frame, so each one less counts twice
+_STRING_SCORE = const(21)  # a string needs this, and _DIGIT_SCORE for each digit
 _DIGIT_SCORE = const(13)
 
 
@@ -40,7 +41,7 @@ class KeypadReader:
             hz = TONE_SETS_HZ[tones][probe // 3]
             work[224 + probe] = 1024 + round(1024 * cos(hz * 0.001570796 + (probe % 3 - 1) * 0.06545))
             work[248 + probe // 3] = 41_667 // hz
-        self._state = array("I", [0] * 12 + [32768] * 5)
+        self._state = array("I", [0, 0, 1] + [0] * 11 + [_HOP - 1] + [32768] * 5)
         self._digits: list = []  # each is its score * 16 + its key
 
     def feed(self, samples: "Any", count: int, signals: list) -> None:
@@ -51,8 +52,8 @@ class KeypadReader:
         self._pass(count, signals)
 
     def skip(self, count: int, signals: list) -> None:
-        """The same as feeding silence, which after 768 samples changes nothing but the time."""
-        fed = min(count, 768 + count % 256)
+        """The same as feeding silence, which after eight frames changes nothing but the time."""
+        fed = min(count, 640 + count % _HOP)
         for start in range(0, fed, 128):
             self.feed(array("h", bytes(256)), min(128, fed - start), signals)
         self._pass(count - fed, signals)
@@ -80,7 +81,8 @@ class KeypadReader:
 
     def _end_run(self, now: int, signals: list) -> None:
         key, seen, frames, faults, row, column, tilt, quiet, age = self._state[:9]
-        self._state[_SEEN] = 0
+        self._state[_SEEN] = self._state[_RECENT] = 0
+        follow(self._state, self._work)
         start, digits = now - age * _HOP, self._digits
         self._end_string(start, signals)
         if seen >= _SHORTEST_FRAMES and frames > 2:
@@ -90,7 +92,7 @@ class KeypadReader:
             score = _BEST_SCORE + min(frames, 12) - faults - error * 3 // 4 - tilt * tilt // 64
             score += max(0, _CLEAN_FAULTS - faults) - 2 * min(max(seen - frames, 2), 8)
             # In noise, another key may win a frame in the middle of a digit.
-            resumed = digits and key == digits[-1] & 15 and start <= self._digit_end + 4 * _HOP
+            resumed = digits and key == digits[-1] & 15 and start <= self._digit_end + 3 * _HOP
             if resumed or (score > 0 and error <= _MOST_ERROR):
                 self._digit_end = now - quiet * _HOP
                 if not resumed and len(digits) < _MOST_DIGITS:

@@ -1,8 +1,9 @@
 """The viper half of the keypad reader: samples become frames, and frames that show one key become a run.
 
-Audio is band-passed and halved to 4 kHz. Every 8 ms the last 24 ms are windowed, and Goertzel's recurrence finds the
+Audio is band-passed and halved to 4 kHz. Every 10 ms the last 24 ms are windowed, and Goertzel's recurrence finds the
 strongest row and column; the bins on either side of those two tell how far off frequency they are. Nothing negative
-is stored, since viper's pointers do not extend the sign.
+is stored, since viper's pointers do not extend the sign. Only a function's first two variables live in registers, so
+some are arguments for that reason alone.
 """
 
 from toneout.compat import const, micropython, ptr16, ptr32
@@ -13,7 +14,7 @@ _FRAME = const(128)  # before it, a ring of filtered samples
 _COSINES = const(224)  # 1024 + 1024 cos, for each probe
 _BIN_WIDTHS = const(248)  # for each tone, in tenths of a percent of its frequency
 _SHARES = const(256)  # each probe's share of the frame's energy; three bins that hold it all add up to 6144
-_TRAITS = const(280)  # the frame's row error + 128, column error + 128, and the row's part of the pair in 64ths
+_TRAITS = const(280)  # the frame's row error + 128, column error + 128, and the column's part of the pair in 64ths
 # `state`, 32 bits each: first the run,
 _KEY = const(0)
 _SEEN = const(1)  # frames that showed the key; 0 while there is no run
@@ -24,23 +25,26 @@ _QUIET = const(7)  # frames since the last at full strength
 _AGE = const(8)
 _RECENT = const(9)  # the power that it has had lately
 _PEAK = const(10)
-# then the ring's position and the last five samples.
-_POSITION = const(11)
-_DELAYS = const(12)
+# then the newest frame's key (16 for none) and energy,
+_SHOWN = const(11)
+_ENERGY = const(12)
+# then the ring's position, that at which the next frame ends, and the last five samples.
+_POSITION = const(13)
+_NEXT = const(14)
+_DELAYS = const(15)
 
 _QUIETEST = const(100)  # the energy of a pair at about -62 dBFS each
 _PAIR_SHARE = const(1600)  # what a pair 1.5% off frequency keeps in as much noise
 _WEAKER_SHARE = const(60)  # 19 dB under the whole frame
-_HOLE_FRAMES = const(4)  # a 20 ms hole is bridged and a 40 ms gap is not
-_LONGEST_FRAMES = const(0x100000)  # over two hours; keeps the sums small
+_HOP = const(40)  # at 4 kHz
 
 
 @micropython.viper
 def _window(work: ptr16, i: int, oldest: int) -> int:
-    """Copy the frame out under a parabola, and return a sixteenth of its energy. `i` is here to get a register."""
+    """Copy the frame out under a parabola, and return a sixteenth of its energy."""
     energy = 0
     while i < 96:
-        level = (work[(oldest + i) & 127] - _BIAS) * (96 - i) * (i + 1) >> 12
+        level = (96 - i) * (i + 1) * (work[(i + oldest) & 127] - _BIAS) >> 12
         work[i + _FRAME] = level + _BIAS
         energy += (level * level + 8) >> 4
         i += 1
@@ -48,7 +52,7 @@ def _window(work: ptr16, i: int, oldest: int) -> int:
 
 
 @micropython.viper
-def _probe(work: ptr16, i: int, probe: int, stop: int, stride: int, energy: int) -> int:
+def _probe(cosine: int, i: int, work: ptr16, probe: int, stop: int, stride: int, energy: int) -> int:
     """Store the shares of some probes, and return the greatest of them * 4 + the tone's place in its group."""
     shift = 0
     while energy >> 14:
@@ -77,70 +81,73 @@ def _probe(work: ptr16, i: int, probe: int, stop: int, stride: int, energy: int)
 
 
 @micropython.viper
-def follow(state: ptr32, work: ptr16, key: int, energy: int) -> int:
-    """Add a frame to the run; `key` is -1 if it showed none. Returns 1, and drops the frame, if the run is over."""
+def follow(state: ptr32, work: ptr16) -> int:
+    """Add the newest frame to the run, or return 1 if the run is over: then clear it, and call again."""
+    key = state[_SHOWN]
     seen = state[_SEEN]
-    state[_QUIET] = (state[_QUIET] + 1) & 255
-    state[_AGE] = (state[_AGE] + 1) & (2 * _LONGEST_FRAMES - 1)
-    if seen and (state[_QUIET] > _HOLE_FRAMES or state[_AGE] == _LONGEST_FRAMES):
-        return 1
-    if key < 0:
+    if seen:
+        state[_QUIET] += 1
+        state[_AGE] += 1
+        # Four frames bridge a 20 ms hole but not a 40 ms gap. Three hours keep the sums within 30 bits.
+        if state[_QUIET] >> 2 | state[_AGE] >> 20:
+            return 1
+    if key >> 4:
         return 0
-    pair = 0
+    pair = share = group = 0
     tone = key >> 2
-    for group in range(2):
+    while group < 2:
         below = work[tone * 3 + _SHARES]
-        above = work[tone * 3 + _SHARES + 2]
-        share = below + above + work[tone * 3 + _SHARES + 1]
-        work[group + _TRAITS] = (above - below) * work[tone + _BIN_WIDTHS] // share + 128  # their centroid
+        above = work[tone * 3 + (_SHARES + 2)]
+        share = work[tone * 3 + (_SHARES + 1)] + below + above
+        work[group + _TRAITS] = work[tone + _BIN_WIDTHS] * (above - below) // share + 128  # their centroid
         pair += share
         tone = (key & 3) + 4
-    work[_TRAITS + 2] = (pair - share) * 64 // pair
-    power = (energy >> 5) * (pair >> 8)
-    recent = state[_RECENT] * 3 >> 2 if seen else 0
-    full = power * 3 >= recent  # if not, the window is sliding off the digit
-    state[_RECENT] = power if power > recent else recent
-    if key != state[_KEY] or not seen:
-        if not full:
-            return 0
-        if seen > 2:
-            return 1
-        state[_KEY] = key
-        state[_AGE] = state[_PEAK] = seen = 0
-    state[_SEEN] = seen + 1
-    if full:
+        group += 1
+    work[_TRAITS + 2] = share * 64 // pair
+    power = (state[_ENERGY] >> 5) * (pair >> 8)
+    recent = (state[_RECENT] >> 3) * 5
+    if power * 3 >= recent:  # if not, the window is sliding off the digit
+        if (key ^ state[_KEY]) | int(seen == 0):
+            if seen > 2:
+                return 1
+            state[_KEY] = key
+            state[_AGE] = state[_PEAK] = seen = 0
         # A frame twice as strong as any before shows that the window was still sliding on; the sums start again.
-        frames = state[_FRAMES] if power >> 1 < state[_PEAK] else 0
-        faults = 100 - pair // 61 if pair < 6100 else 0
-        for group in range(3):
+        keep = int(power >> 1 < state[_PEAK])
+        faults = 103 - pair // 61
+        group = 0
+        while group < 3:
             trait = work[group + _TRAITS]
-            if frames:
-                wander = trait - state[group + _SUMS] // frames
-                faults += (wander if wander > 0 else 0 - wander) << group >> 1
-                trait += state[group + _SUMS]
-            state[group + _SUMS] = trait
-        state[_FAULTS] = faults + state[_FAULTS] if frames else faults
-        state[_FRAMES] = frames + 1
+            total = state[group + _SUMS]
+            wander = (trait - total // state[_FRAMES]) * keep
+            faults += (wander >> 31 | 1) * wander << group >> 1
+            state[group + _SUMS] = total * keep + trait
+            group += 1
+        state[_FAULTS] = state[_FAULTS] * keep + faults
+        state[_FRAMES] = state[_FRAMES] * keep + 1
         state[_QUIET] = 0
         if power > state[_PEAK]:
             state[_PEAK] = power
+    state[_SEEN] = seen + 1
+    state[_RECENT] = power if power > recent else recent
     return 0
 
 
 @micropython.viper
 def _frame(work: ptr16, state: ptr32, oldest: int) -> int:
     energy = int(_window(work, 0, oldest))
-    key = -1
+    state[_ENERGY] = energy
+    state[_SHOWN] = 16
     if energy >= _QUIETEST:
-        row = int(_probe(work, 0, 1, 12, 3, energy))
-        if row >> 2 >= _WEAKER_SHARE:
-            column = int(_probe(work, 0, 13, 24, 3, energy))
-            if column >> 2 >= _WEAKER_SHARE and (row >> 2) + (column >> 2) >= _PAIR_SHARE:
-                key = (row & 3) * 4 + (column & 3)
-                for probe in range(2):
-                    probe = (column & 3) * 3 + 12 if probe else (row & 3) * 3
-                    _probe(work, 0, probe, probe + 3, 2, energy)
-    return int(follow(state, work, key, energy))
+        row = int(_probe(0, 0, work, 1, 12, 3, energy))
+        column = int(_probe(0, 0, work, 13, 24, 3, energy))
+        if (row - 4 * _WEAKER_SHARE) | (column - 4 * _WEAKER_SHARE) | ((row >> 2) + (column >> 2) - _PAIR_SHARE) >= 0:
+            state[_SHOWN] = (row & 3) * 4 + (column & 3)
+            row = (row & 3) * 3
+            column = (column & 3) * 3 + 12
+            _probe(0, 0, work, row, row + 3, 2, energy)
+            _probe(0, 0, work, column, column + 3, 2, energy)
+    return int(follow(state, work))
 
 
 @micropython.viper
@@ -158,9 +165,11 @@ def scan(state: ptr32, at: int, work: ptr16, samples: ptr16, stop: int) -> int:
         at += 1
         if n & 1:
             # Taps 1 2 1 -1 -2 -1: flat within 2.3 dB over both sets, 16 dB down at 100 Hz, 14 dB where aliases begin.
-            work[n >> 1] = (((a - d) * 2 + level + b - c - e) >> 4) + _BIAS
-            if n & 63 == 63 and int(_frame(work, state, (n >> 1) + 33)):
-                ended = stop = at
+            work[n >> 1] = ((a * 2 + level + b - c - d - d - e) >> 4) + _BIAS
+            if state[_NEXT] == n:
+                state[_NEXT] = (n + 2 * _HOP) & 255
+                if int(_frame(work, state, (n >> 1) + 33)):
+                    ended = stop = at
         e = d
         d = c
         c = b

@@ -22,7 +22,6 @@ class MdcReader:
         self.idle = True
         self._ring = bytearray(1024)
         self._state = array("I", [0] * 22 + [0x1000000] + [32768] * 6)
-        self._packet = bytearray(14)
         # When the packet after each sync word will be in. The word cannot overlap itself, so these are few.
         self._due: list = []
 
@@ -48,8 +47,9 @@ class MdcReader:
         self.sample += count - fed
 
     def _attempt(self, now: int, ring: "Any", position: int, signals: list) -> None:
-        if now >= self._ignore_until and read_packet(ring, position, self._packet) <= _SYNC_ERRORS:
-            fields = decode(self._packet)
+        packet = bytearray(14)
+        if now >= self._ignore_until and abs(read_packet(ring, position, packet) - 15) >= 15 - _SYNC_ERRORS:
+            fields = decode(packet)
             if fields:
                 self._ignore_until = now + _SAME_BURST
                 text = fields.hex().upper()

@@ -6,7 +6,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_MOST_FAILED_CHECKS = const(12)  # of 56, after correction; random bits leave about 20
+_MOST_FAILED = const(12)  # of the 56 checks, after correction; a second guard against noise that meets the CRC
 
 
 def crc(fields: "Any") -> bytes:
@@ -27,16 +27,14 @@ def parity(data: int) -> int:
 def decode(packet: "Any") -> "bytes | None":
     """Return op, arg and unit, corrected, or None if the CRC cannot be met."""
     data = int.from_bytes(packet[:7], "little")
-    heard = int.from_bytes(packet[7:], "little")
-    for _ in range(6):
-        failed = parity(data) ^ heard
-        fields = data.to_bytes(7, "little")
-        if crc(fields[:4]) == fields[4:6]:
-            return fields[:4] if bin(failed).count("1") <= _MOST_FAILED_CHECKS else None
+    failed = parity(data) ^ int.from_bytes(packet[7:], "little")
+    for _ in range(4):
         # Each bit is in four checks, and no two bits share more than one. Flip those that fail all four, else three.
-        a, b, c, d = failed, failed >> 2, failed >> 5, failed >> 6
-        wrong = (a & b & c & d) or (a & b & (c | d) | c & d & (a | b))
+        a, b, c = failed >> 2, failed >> 5, failed >> 6
+        wrong = (a & b & c & failed) or (a & b & (c | failed) | c & failed & (a | b))
         if not wrong:
             break
         data ^= wrong
-    return None
+        failed ^= parity(wrong)
+    fields = data.to_bytes(7, "little")
+    return fields[:4] if crc(fields[:4]) == fields[4:6] and bin(failed).count("1") <= _MOST_FAILED else None

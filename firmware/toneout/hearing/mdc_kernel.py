@@ -6,8 +6,7 @@ each bit's end is the data. Only signs are kept, three to a sample, which makes 
 
 from toneout.compat import const, micropython, ptr8, ptr16, ptr32
 
-# `ring` has a byte a sample. Bit 0 is the sign there, bits 1 and 2 the signs two thirds and one third of a sample
-# earlier, so that cell c is bit c % 3 of sample (c + 2) // 3.
+# `ring` has a byte a sample. Cell c is bit c % 3 of byte c // 3.
 _RING_MASK = const(1023)
 # `state`, 32 bits each and never negative: the last 30 bits as seen from each of 20 samples (three bits' time), whose
 # turn it is among those, the ring's position, the filter's last output, and the last six samples.
@@ -40,7 +39,7 @@ def scan(state: ptr32, bits: int, ring: ptr8, samples: ptr16, at: int, stop: int
     while at < stop:
         bits = (samples[at] + 32768) & 65535
         at += 1
-        level = c + c + b + d - bits - a - e - f  # within 0.5 dB of the matched filter, and deaf to DC
+        level = c * 2 + b + d - bits - a - e - f  # within 0.5 dB of the matched filter, and deaf to DC
         f = e
         e = d
         d = c
@@ -48,13 +47,16 @@ def scan(state: ptr32, bits: int, ring: ptr8, samples: ptr16, at: int, stop: int
         b = a
         a = bits
         n = (n + 1) & _RING_MASK
-        bits = before + level
-        ring[n] = (level >> 31 & 1) | ((bits + before) >> 31 & 2) | ((bits + level) >> 31 & 4)
+        bits = level
+        bits += before
+        bits = before >> 31 & 1 | (before + bits) >> 31 & 2 | (level + bits) >> 31 & 4  # along the line between them
+        ring[n] = bits
         before = level
 
         turn = turn - 1 if turn else 19
-        bits = (state[turn] & 0x7FFFFFF) << 3 | (level >> 31 & 1)
-        bits |= (ring[(n - 13) & _RING_MASK] & 4) | (ring[(n - 6) & _RING_MASK] & 2)
+        bits = (state[turn] & 0x7FFFFFF) << 3 | bits & 1
+        bits |= ring[(n - 14) & _RING_MASK] & 4
+        bits |= ring[(n - 7) & _RING_MASK] & 2
         state[turn] = bits
         # One bit of the word, a 1, tells the polarity. Four errors are forgiven by clearing them one at a time.
         bits ^= _SYNC if bits & 0x4000 else _SYNC ^ 0x3FFFFFFF
@@ -79,28 +81,28 @@ def scan(state: ptr32, bits: int, ring: ptr8, samples: ptr16, at: int, stop: int
 def read_packet(ring: ptr8, n: int, packet: ptr8) -> int:
     """Follow the bit clock from the sync word that ended _WAIT samples before `n`, and undo the interleaving.
 
-    Fills the 14 bytes of `packet`, and returns the number of errors in the sync word's 30 bits, in either polarity.
+    Fills the 14 bytes of `packet`, which must be zero. Returns the errors in the sync word: near 30 if inverted.
     """
     time = ((n + 2048 - _WAIT) * 3 - 29 * 20) * 256 + 128  # in 256ths of a cell
     period = 20 * 256
-    errors = 0
-    place = 0
-    for i in range(142):
+    errors = place = signs = 0
+    i = -30
+    while i < 112:
         # The signs a quarter of a cycle before, at, and a quarter after the expected peak.
-        signs = 0
         cell = (time >> 8) - 4
-        for _ in range(3):
-            signs = signs * 2 + (ring[(cell + 2) // 3 & _RING_MASK] >> cell % 3 & 1)
+        signs = 1
+        while signs < 8:
+            sample = cell * 43691 >> 17  # a third, without a division
+            signs = signs * 2 + (ring[sample & _RING_MASK] >> (cell - sample * 3) & 1)
             cell += 4
         bit = signs >> 1 & 1
-        late = ((signs ^ signs >> 1) & 1) - ((signs >> 2) ^ bit)
+        late = ((signs & 1) - (signs >> 2 & 1)) * (1 - 2 * bit)
         period -= late * 2
         time += period - late * 64
-        if i < 30:
-            errors += bit ^ (_SYNC >> (29 - i) & 1)
+        if i < 0:
+            errors += (_SYNC >> (-1 - i) & 1) ^ bit
         else:
-            if errors > 15:
-                bit ^= 1
-            packet[place >> 3] = (packet[place >> 3] & (255 ^ (1 << (place & 7)))) | bit << (place & 7)
-            place = place + 7 if place < 105 else place - 104
-    return errors if errors < 15 else 30 - errors
+            packet[place >> 3] |= (bit ^ errors >> 4) << (place & 7)
+            place += 7 - ((i & 15) + 1 >> 4) * 111  # 16 rows of 7, read by columns
+        i += 1
+    return errors

@@ -11,8 +11,6 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from toneout.station.station import Station
 
 _ONE_TIME_DIGITS = const(6)
@@ -129,7 +127,7 @@ class Knox:
         self.tick(station.now_ms)
 
     def _out_ms(self) -> int:
-        """How long the key has been out. After a reset only the wall clock knows; failing that, count from the reset."""
+        """After a reset only the wall clock knows how long the key has been out; without it, count from the reset."""
         station = self._station
         if self._removed_ms is not None:
             return station.now_ms - self._removed_ms

@@ -15,10 +15,12 @@ _BIAS = 32768
 _COSINES = 224
 _SHARES = 256
 _SEEN = 1
+_SHOWN = 11
+_ENERGY = 12
 _QUIETEST = 100
 _PAIR_SHARE = 1600
 _WEAKER_SHARE = 60
-_HOP = 64
+_HOP = 80
 _SPAN = 196  # the samples behind one frame: 96 at half rate, through six taps
 _WINDOW = np.array([(96 - i) * (i + 1) for i in range(96)], np.int32)[:, None]
 
@@ -72,7 +74,7 @@ class FastKeypadReader(KeypadReader):
                 self._catch_up(signals)
 
     def skip(self, count: int, signals: list) -> None:
-        fed = min(count, 768 + count % 256)
+        fed = min(count, 8 * _HOP + count % _HOP)
         self.feed(np.zeros(fed, np.int16), fed, signals)
         if count > fed:
             self._catch_up(signals)
@@ -89,13 +91,13 @@ class FastKeypadReader(KeypadReader):
         state, work = self._state, self._work
         for index in range(frame_count):
             if index in found:
-                key, energy, *shares = found[index]
+                state[_SHOWN], state[_ENERGY], *shares = found[index]
                 work[_SHARES : _SHARES + 24] = array("H", shares)
             elif state[_SEEN]:
-                key, energy = -1, 0
+                state[_SHOWN] = 16
             else:
                 continue
-            if follow(state, work, key, energy):
+            if follow(state, work):
                 self._end_run((self.sample // _HOP + index + 1) * _HOP, signals)
         self._pass(count, signals)
 

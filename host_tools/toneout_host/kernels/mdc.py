@@ -38,12 +38,12 @@ class FastMdcReader(MdcReader):
         levels = np.convolve(raw, _TAPS, "valid")
         before, level = levels[:-1], levels[1:]
         both = before + level
-        fresh = (level < 0).view(np.uint8) + (both + before < 0).view(np.uint8) * 2
+        fresh = (before < 0).view(np.uint8) + (both + before < 0).view(np.uint8) * 2
         signs = np.concatenate([self.signs, fresh + (both + level < 0).view(np.uint8) * 4])
 
         # Three bits every 20 samples, doubled up to 6, 12 and 24, and 6 more make the 30 of the sync word.
         first = _RING - 180
-        three = (signs[first - 13 : -13] & 4 | signs[first - 6 : -6] & 2 | signs[first:] & 1).astype(np.uint32)
+        three = (signs[first - 14 : -14] & 4 | signs[first - 7 : -7] & 2 | signs[first:] & 1).astype(np.uint32)
         six = three[:-20] << 3 | three[20:]
         twelve = six[:-40] << 6 | six[40:]
         thirty = six[:count] << 24 | twelve[40 : 40 + count] << 12 | twelve[120:]

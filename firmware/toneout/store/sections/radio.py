@@ -32,7 +32,7 @@ def _word(radio: Section, key: str, required: bool, allowed: str, longest: int, 
 
 
 def _unit_id(radio: Section, ack: str) -> str:
-    if radio.table.get("ack") is None or radio.problems and radio.problems[-1][0] == ("radio", "ack"):
+    if radio.table.get("ack") is None or (radio.problems and radio.problems[-1][0] == ("radio", "ack")):
         return _word(radio, "unit_id", True, *_UNIT_IDS["morse"])  # Only the format is known to be wrong.
     unit = _word(radio, "unit_id", True, *_UNIT_IDS[ack])
     if unit and ack == "mdc1200":
