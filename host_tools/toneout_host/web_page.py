@@ -96,7 +96,7 @@ class SimulatedSite:
         if app is None:
             return None
         if not self._site or self._site.app is not app:
-            self._site = Site(app, lambda: io.BytesIO(packed()))
+            self._site = Site(app, lambda: (io.BytesIO(packed()), len(packed())))
         self._site.open_to_all = not self._site.setting("password_hash")
         return self._site
 

@@ -80,12 +80,9 @@ def main():
     app.listeners.append(lambda event: say(**event))
     orders = select.poll()
     orders.register(sys.stdin, select.POLLIN)
-    last_ms = longest_gap_ms = 0
 
     def turn():
-        nonlocal last_ms, longest_gap_ms
         app.step()
-        longest_gap_ms, last_ms = max(longest_gap_ms, last_ms and app.now_ms - last_ms), app.now_ms
         if not orders.poll(0):
             return
         line = sys.stdin.readline()
@@ -99,7 +96,8 @@ def main():
         port.bits = order.get("bits", port.bits)
         gc.collect()
         loaded = [name for name in sys.modules if "microdot" in name or "links.web" in name]
-        say(event="done", used=gc.mem_alloc(), lost=port.samples_lost, gap_ms=longest_gap_ms, loaded=loaded)
+        at_rest = not (port.sound or app.stale_hearing)
+        say(event="done", used=gc.mem_alloc(), lost=port.samples_lost, loaded=loaded, at_rest=at_rest)
 
     serve(app, turn, "127.0.0.1")
 

@@ -52,7 +52,7 @@ for (const name of DAYS) {
   const summary = make("span");
   const cells = Array.from({ length: 24 }, (_, hour) => {
     const label = `${name} ${windowText([hour * 60, hour * 60 + 60], " to ")}`;
-    return make("div", { role: "gridcell", tabindex: -1, "aria-label": label });
+    return make("div", { role: "gridcell", tabindex: -1, "aria-label": label, "data-hour": hour });
   });
   const heading = make("div", { role: "rowheader" }, make("b", {}, name), " ", summary);
   $("week").append(make("div", { role: "row" }, heading, ...cells));

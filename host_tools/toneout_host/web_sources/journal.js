@@ -66,7 +66,7 @@ function timeOf(event, withDate) {
 }
 
 function entry(event, withDate) {
-  const text = make("span", { class: "text" }, explain(event));
+  const text = make("span", { class: "text" }, explain(event).replace(/(\d) (s|min|Hz|dBFS)\b/g, "$1\xa0$2"));
   return make("li", {}, badge(...pictureOf(event)), text, make("time", {}, timeOf(event, withDate)));
 }
 

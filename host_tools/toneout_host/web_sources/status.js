@@ -19,7 +19,7 @@ function drawNow(status) {
     status.states.includes("standby") && "Standing by",
     status.states.includes("knox_out") && "A Knox key is out",
   ].filter(Boolean);
-  const idle = Object.keys(status.troubles).length ? "See below for what needs attention." : "Everything is working.";
+  const idle = Object.keys(status.troubles).length ? "See below for what needs attention." : "Nothing needs attention.";
   $("now").className = "card wide " + (waiting || emergency ? "waiting" : call ? "answered" : "");
   setText("now-label", emergency ? "Emergency tone" : call ? STEPS[call.step] : "Listening");
   setText("now-title", call?.name ?? (emergency ? "Listen to the radio" : "No calls"));
@@ -40,7 +40,7 @@ function sirenState({ why, until, quiet_until, locked_out, running }) {
   if (why === "clock_unknown") return ["The siren is allowed at any hour", "The clock is not set.", "siren", "amber"];
   if (why === "clock_unknown_silent") return ["The siren is held back", "The clock is not set. " + rest, "moon", "amber"];
   if (why === "outside_hours") return ["The siren is held back" + till, rest, "moon", "blue"];
-  return ["The siren is allowed" + (till || " all week"), "A call now would sound it.", "siren", "green"];
+  return ["The siren is allowed" + (till || " all week"), "Codes that use the siren will sound it.", "siren", "green"];
 }
 
 function drawLevel({ level_dbfs, clipping }) {

@@ -1,7 +1,7 @@
 // Events and refusals in plain words. SENTENCES is the firmware's words/*.txt, put here when the page is packed.
 
 function spelled(value) {
-  if (Array.isArray(value)) return value.map(spelled).join("/");
+  if (Array.isArray(value)) return value.map((part) => part.toFixed?.(1) ?? part).join("/");
   if (typeof value === "number" && !Number.isInteger(value)) return value.toFixed(1);
   if (/^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d$/.test(value) && minuteOf(value)) {
     return `${clockText(minuteOf(value))} on ${dateText(minuteOf(value))}`;
@@ -30,6 +30,7 @@ const REFUSALS = {
   quiet_range: "Choose a time that is still to come, and within a week. For longer, change the hours.",
   nothing_to_undo: "There is no change to undo.",
   too_large: "That is more than the board can hold.",
+  fault: "The board met a fault and could not do that. It is still listening for pages.",
   memory: "The board is short of memory just now. Try again in a moment.",
   foreign_site: "The board does not answer to this name. Open it by its number address.",
 };

@@ -9,6 +9,7 @@ setup_network.py  loaded when the button is held
 """
 
 import asyncio
+import os
 
 from toneout.compat import const
 from toneout.links.web.site import Site
@@ -23,7 +24,7 @@ _PAGE = __file__[: __file__.rfind("__init__")] + "page.html.gz"
 
 
 async def _run(app: "Any", turn: "Any", address: str) -> None:
-    site = Site(app, lambda: open(_PAGE, "rb"))
+    site = Site(app, lambda: (open(_PAGE, "rb"), os.stat(_PAGE)[6]))
     server = None
     retry_ms = 0
     try:

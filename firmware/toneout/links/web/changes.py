@@ -72,11 +72,11 @@ def _edit(document: dict, edit: list) -> str:
         if not (path[0] in SHARED or (path[0] == "network" and len(path) == 2 and path[1] in WIFI)):
             raise Refused(403, "not_from_here")
         table: Any = document
-        for step in path[:-1]:
-            table = table.setdefault(step, {}) if isinstance(table, dict) else table[step]
-        key = path[-1]
-        if isinstance(table, dict) and not all(isinstance(step, str) for step in (key, path[0])):
-            raise TypeError
+        for depth, key in enumerate(path):
+            if not isinstance(key, str if isinstance(table, dict) else int):
+                raise TypeError
+            if depth < len(path) - 1:
+                table = table.setdefault(key, {}) if isinstance(table, dict) else table[key]
         if value is None:
             if isinstance(table, list) or key in table:
                 del table[key]

@@ -64,10 +64,10 @@ class Connection:
             line = await self.line(_LONGEST_HEADER)
             if not line.strip():
                 break
-            name, _, value = line.partition(b":")
+            name, colon, value = line.partition(b":")
             if name.lower() == b"content-length":
                 length = value.strip()
-            elif not self.head or name.lower() in _KEPT:
+            elif not self.head or (colon and name.lower() in _KEPT):
                 if len(line) > _LONGEST_HEADER or len(self.head) > len(_KEPT):
                     raise Refused(431, "too_large")
                 self.head.append(line)

@@ -6,7 +6,7 @@ from binascii import hexlify
 
 from microdot.microdot import Microdot, Response
 
-from toneout.compat import MICROPYTHON, const, unload
+from toneout.compat import const, unload
 from toneout.links.web.connection import Refused
 
 TYPE_CHECKING = False
@@ -167,14 +167,13 @@ async def _route(request: "Any", name: str = "") -> "Any":
         if not _is_ours(connection, request.headers):
             raise Refused(403, "foreign_site")
         if not name:
-            page = connection.site.open_page()
+            page, size = connection.site.open_page()
             headers = {
                 "Content-Type": "text/html; charset=utf-8",
                 "Content-Encoding": "gzip",
-                "Content-Length": page.seek(0, 2),
+                "Content-Length": size,
                 "X-Frame-Options": "SAMEORIGIN",
             }
-            page.seek(0)
             return Response(page, 200, headers)
         answer = await _api(request, connection, name)
         if answer is not None:
@@ -184,13 +183,3 @@ async def _route(request: "Any", name: str = "") -> "Any":
     except (OSError, EOFError):
         pass  # The client has gone.
     return Response.already_handled
-
-
-if MICROPYTHON:
-    # All imported code lives in the heap, so give back the parts of microdot that these routes never reach.
-    for _path in ["Microdot.mount", "Microdot.start_server", "Microdot.run", "Microdot.shutdown", "Microdot.errorhandler", "Microdot.post", "Microdot.put", "Microdot.patch", "Microdot.delete", "Microdot.query", "Microdot.before_request", "Microdot.after_request", "Microdot.after_error_request", "Microdot.abort", "Microdot.route", "Microdot.get", "Response.set_cookie", "Response.delete_cookie", "Response.redirect", "Response.send_file", "Response.types_map", "Request.json", "Request.form", "Request.files", "Request.stream", "Request.body", "Request.after_request", "URLPattern.register_type", "MultiDict.getlist", "AsyncBytesIO", "urlencode", "abort", "redirect", "send_file"]:
-        _owner, _, _name = _path.rpartition(".")
-        _package = __import__("microdot")
-        delattr(getattr(_package.microdot, _owner) if _owner else _package.microdot, _name)
-        if not _owner and hasattr(_package, _name):
-            delattr(_package, _name)

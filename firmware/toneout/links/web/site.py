@@ -24,6 +24,7 @@ class Site:
     open_to_all = False  # The bench, when its station has no password.
 
     def __init__(self, app: "Any", open_page: "Any") -> None:
+        """`open_page()` gives the packed page as an open file, and its size."""
         self.app = app
         self.open_page = open_page
         self.connections: list = []
@@ -133,6 +134,9 @@ class Site:
         except MemoryError:
             self.drop_routes()
             await connection.refuse(503, "memory")
+        except Exception as error:
+            await connection.refuse(500, "fault", type(error).__name__)
+            raise
         finally:
             if connection.job:
                 unload("toneout.links.web.changes")
