@@ -19,7 +19,7 @@ def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _signals(board: dict[str, Any]) -> dict[str, int]:
-    signals = {}
+    signals: dict[str, int] = {}
     for way in ("in", "out"):
         pins = board["audio"][way]
         if isinstance(pins, list):

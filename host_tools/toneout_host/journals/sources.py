@@ -1,22 +1,17 @@
 """Gets a journal's events from a board, from a copy of its folder or from a saved file, each with a local `time`."""
 
-import base64
-import contextlib
-import sys
-import zlib
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, tzinfo
 from pathlib import Path
-from typing import Any
 
 from rich.console import Console
-from rich.progress import track
 
 from toneout.store.journal import Journal
 from toneout.store.layout import is_ours
 from toneout.store.settings import CURRENT, NEW, PREVIOUS, Settings
 from toneout_host import zones
-from toneout_host.connection import connect
+from toneout_host.board_store import copy_of_store
+from toneout_host.connection import Connection, connect
 from toneout_host.errors import InputError, ToolError
 from toneout_host.journals.saved import read_saved
 from toneout_host.memory_files import MemoryFiles
@@ -55,57 +50,35 @@ def _from_folder(folder: Path) -> tuple[list[Event], str | None]:
     return _from_store(MemoryFiles({name: read_bytes(folder / name, _LARGEST_STORE_FILE) for name in names}))
 
 
-def _fetch(board: Any, name: str) -> bytes:
-    """One file, through the console. The wrap may remove it meanwhile, and then it has nothing to give."""
-    for _ in range(3):
-        board.request(f"read {name}")
-        data = b""
-        while piece := next((each for each in board.events(board.patience_seconds) if each["event"] == "file"), None):
-            with contextlib.suppress(KeyError, ValueError):
-                if (piece["name"], piece["offset"]) == (name, len(data)):
-                    data += base64.b64decode(piece["data"])
-            if "crc32" in piece and piece.get("name") == name:
-                if piece["crc32"] == zlib.crc32(data):
-                    return data
-                break
-    raise ToolError(f"The journal was damaged on its way from the board on {board.port}. Try another cable.")
+def _is_word_list(name: str) -> bool:
+    return is_ours(name) and "-" not in name
 
 
-def _fetched(board: Any, names: list[str]) -> list[Event]:
-    # Word lists last, so that they hold every word that the fetched records use.
-    names = sorted(names, key=len, reverse=True)
-    shown = track(names, "Reading", console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    return _from_store(MemoryFiles({name: _fetch(board, name) for name in shown}))[0]
-
-
-def _journal_files(board: Any) -> list[str]:
-    names = sorted(board.ask("files", "files")["sizes"])
-    _refuse_newer(names, board.port)
-    return [name for name in names if is_ours(name) and name[2] != "n"]
-
-
-def recent_events(board: Any) -> list[Event]:
+def recent_events(board: Connection) -> list[Event]:
     """What the newest segment of the calls holds, which takes only a moment to fetch."""
-    calls = [name for name in _journal_files(board) if name[2] == "c"]
-    return _fetched(board, list({len(name): name for name in calls}.values()))
+    calls = sorted(name for name in board.ask("files", "files")["sizes"] if is_ours(name) and name[2] == "c")
+    newest = {_is_word_list(name): name for name in calls}.values()
+    return _from_store(board.store(lambda name: name in newest))[0]
 
 
 def _from_board(port: str | None) -> tuple[list[Event], str | None]:
-    with connect(port) as board:
+    with connect(port) as board, Console(stderr=True).status("Reading the journal"):
         try:
-            report = board.status()
+            zone = board.status()["timezone"]
         except ToolError:
             # The journal matters most when the decoder cannot start.
-            print("The decoder does not answer. Copying the journal, then starting it again.", file=sys.stderr)
             with board.maintenance() as stopped:
-                names = list(stopped.sizes("/data"))
-                _refuse_newer(names, board.port)
-                if not any(map(is_ours, names)):
-                    raise ToolError(f"The board on {board.port} has no journal.") from None
-                return _from_store(
-                    MemoryFiles({name: stopped.read(f"/data/{name}") for name in filter(_wanted, names)})
-                )
-        return _fetched(board, _journal_files(board)), report["timezone"]
+                files = copy_of_store(stopped, lambda name: name[:1] == "j" or _wanted(name))
+            zone = None
+        else:
+            files = board.store(lambda name: name[:1] == "j" and not _is_word_list(name))
+            # Word lists last, so that they hold every word of the records that were written meanwhile.
+            files.contents |= board.store(_is_word_list).contents
+        _refuse_newer(files.listdir(), board.port)
+        if not any(map(is_ours, files.listdir())):
+            raise ToolError(f"The board on {board.port} has no journal.")
+    events, stored_zone = _from_store(files)
+    return events, zone or stored_zone
 
 
 def _zone(name: str | None) -> tzinfo | None:
