@@ -36,4 +36,4 @@ def discovery(station_id: str, name: str) -> tuple:
         "qos": 1,
         "cmps": parts,
     }
-    return "homeassistant/device/%s/config" % device, json.dumps(message, separators=(",", ":"))
+    return "homeassistant/device/%s/config" % station_id, json.dumps(message, separators=(",", ":"))

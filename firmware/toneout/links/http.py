@@ -68,7 +68,7 @@ class Poster(Sender):
         yield from self.open(url[1], url[2], False, url[0])
         self.allow(_ANSWER_MS)
         message = self.dress(event)
-        message["text"] = explain(event)
+        message["text"] = (explain(event) + " " + event.get("message", "")).strip()
         message["station_name"] = self.app.config["name"]
         yield from self.send(request(url, *self.compose(message)), "unreachable")  # type: ignore
         reply, status = b"", None

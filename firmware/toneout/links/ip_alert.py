@@ -70,9 +70,7 @@ class Commands:
         wanted = command.get("page")
         for index, page in enumerate(app.config["pages"]):
             if page.name == wanted or (wanted is None and page.kind == "call"):
-                app.station.emit(
-                    "net", "alert", alert=command["id"], name=page.name, message=command.get("message", "")
-                )
-                app.station.page(index, "ip")
+                app.station.emit("net", "alert", alert=command["id"], name=page.name)
+                app.station.page(index, "ip", **({"message": command["message"]} if command.get("message") else {}))
                 return None
         return "unknown_page"

@@ -29,7 +29,7 @@ _BIRTH_TOPIC = "homeassistant/status"
 
 
 class Mqtt(Sender):
-    longest_retry_ms = 8000
+    longest_retry_ms = 4000
 
     def __init__(self, net: "Net", name: str, settings: dict) -> None:
         super().__init__(net, name, settings)

@@ -29,7 +29,8 @@ class Net:
 
         # Ids begin again if the journal is ever wiped, so receivers get an epoch that tells the two series apart.
         self.start_id = self.old_id = app.journal.last_id
-        self.epoch, self.stored = app.state.get("outbox") or (None, {})
+        kept: Any = app.state.get("outbox") or (None, {})
+        self.epoch, self.stored = kept
         if not self.epoch or max(list(self.stored.values()) + [0]) > self.start_id:
             self.epoch, self.stored = self.token(4), {}
         self.cursors: dict = {}

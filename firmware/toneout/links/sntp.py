@@ -26,7 +26,7 @@ def parse(asked: bytes, reply: bytes) -> "int | None":
         return None
     seconds = int.from_bytes(reply[40:44], "big")
     utc = ((seconds - _ERA_OFFSET) & 0xFFFFFFFF) + (reply[44] >> 7)  # The mask carries us past the wrap in 2036.
-    sound = seconds and reply[0] >> 6 != 3 and 0 < reply[1] < 16 and _EARLIEST_UTC <= utc < _LATEST_UTC
+    sound = any(reply[40:48]) and reply[0] >> 6 != 3 and 0 < reply[1] < 16 and _EARLIEST_UTC <= utc < _LATEST_UTC
     return utc if sound else -1
 
 

@@ -54,7 +54,7 @@ class Network:
         """TLS over `stream`, for a server whose certificate names `host` and is signed by `authority` (DER)."""
         import tls  # type: ignore
 
-        context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
+        context: Any = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
         context.verify_mode = tls.CERT_REQUIRED
         context.load_verify_locations(authority)
         return context.wrap_socket(stream, server_hostname=host, do_handshake_on_connect=False)

@@ -29,7 +29,12 @@ class BoardNetwork(Network):
         """Waking the interface chip is the one step that takes time, once after each reset."""
         settings = settings or {}
         wanted = (settings.get("wifi"), settings.get("wifi_password"), settings.get("fixed"))
-        if wanted == self.settings or (self.wifi and not wanted[0]):
+        if wanted == self.settings:
+            return
+        if self.wifi and not wanted[0]:
+            if self.nic:
+                self.nic.active(False)
+            self.nic, self.settings = None, wanted
             return
         if settings:
             network.hostname(settings["hostname"])

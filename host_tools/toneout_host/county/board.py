@@ -32,7 +32,6 @@ class Station:
     calls: dict[str, Call] = field(default_factory=dict)
     last_page: dict[str, Any] | None = None
     command: dict[str, Any] | None = None
-    message: tuple[int, str] = (0, "")  # An IP alert's text, and the id of the event that brought it.
 
     @property
     def name(self) -> str:
@@ -139,8 +138,6 @@ class Board:
         kind, why, name = event["event"], event.get("why"), one_line(event.get("name"))
         if kind == "page" and name:
             station.last_page = {"name": name, "at": at, "late": late}
-        elif kind == "net" and why == "alert":
-            station.message = (event["id"], one_line(event.get("message"), 80))
         elif kind == "incident":
             self._incident(station, event, at, late)
         elif kind == "siren" and why == "out_of_service" and station.calls:
@@ -163,8 +160,6 @@ class Board:
                 del station.calls[next(iter(station.calls))]
         if call := station.calls.get(key):
             call.apply(event, at)
-            if event.get("source") == "ip" and 0 < event["id"] - station.message[0] <= 4:
-                call.message = station.message[1] or call.message
 
     def tick(self, now: float) -> None:
         for station in self.stations.values():

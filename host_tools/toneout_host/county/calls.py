@@ -6,7 +6,7 @@ from typing import Any
 from toneout_host.county.messages import Message, one_line, whole, words
 
 STEPS = ("acknowledged", "responding", "on_scene")
-ENDINGS = ("in_quarters", "closed", "cancelled", "expired", "unanswered", "displaced")
+ENDINGS = ("in_quarters", "cancelled", "expired", "unanswered", "displaced", "weather", "last_call")
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Call:
             self.name, self.kind = one_line(event.get("name")) or "Call", one_line(event.get("kind"))
             self.company = one_line(event.get("company"))
         self.type = one_line(event.get("type")) or self.type
+        self.message = one_line(event.get("message"), 80) or self.message
         if why in STEPS:
             self.steps.setdefault(why, at)
         elif event.get("source") in ("radio", "ip") and event["source"] not in self.paths:

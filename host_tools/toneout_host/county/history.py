@@ -67,7 +67,7 @@ class History:
 
     def since(self, at: float) -> list[Record]:
         """What shapes the board, oldest first."""
-        kinds = "('page', 'incident', 'siren', 'net', 'county')"
+        kinds = "('page', 'incident', 'siren', 'county')"
         return self._records(f"INDEXED BY events_by_time WHERE at >= ? AND kind IN {kinds} ORDER BY row", at)
 
     def before(self, row: int, station: str | None, count: int) -> list[Record]:

@@ -59,4 +59,4 @@ def sentence(event: Message) -> str:
         text = _OWN_SENTENCES[event["why"]].format_map(event) if event["event"] == "county" else explain(event, _WORDS)
     except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
         text = f"{one_line(event.get('event'))} {one_line(event.get('why'))}"
-    return one_line(text, 400)
+    return one_line(f"{text} {one_line(event.get('message'), 80)}", 400)

@@ -76,7 +76,8 @@ class Courier:
             with self._lock:
                 if self._queue[0] is record:
                     self._queue.popleft()
-            self._done(self.relay.name, record.row)
+            if not self._stop.is_set():
+                self._done(self.relay.name, record.row)
 
     def stop(self) -> None:
         self._stop.set()

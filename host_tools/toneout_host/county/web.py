@@ -25,6 +25,8 @@ _PAGE = Path(__file__).parent / "page"
 _FILES = {
     "/": ("index.html", "text/html"),
     "/board.js": ("board.js", "text/javascript"),
+    "/calls.js": ("calls.js", "text/javascript"),
+    "/common.js": ("common.js", "text/javascript"),
     "/board.css": ("board.css", "text/css"),
 }
 _HEADERS = {
@@ -33,8 +35,9 @@ _HEADERS = {
     "Cache-Control": "no-store",
 }
 _COOKIE = "toneout_county"
-_LONGEST_BODY = 96 * 1024  # Room for every station's id.
-_LONGEST_REQUEST_SECONDS = 120
+_LONGEST_BODY = 128 * 1024  # Room for every station's id.
+_READ_SECONDS = 10
+_ANSWER_SECONDS = 900  # A year of history takes minutes to download.
 _MOST_CONNECTIONS = 200
 _HOLD_SECONDS = 2  # An unchanged board is still answered this often, so that the page knows we are alive.
 _TICK_SECONDS = 0.25
@@ -42,44 +45,47 @@ _NEWEST = 2**62
 
 
 class _Server(Microdot):
-    """Adds the limits on time and connections that microdot lacks."""
+    """Adds the limits that microdot lacks, and drops what is not HTTP without printing a traceback."""
 
     connections = 0
 
     async def handle_request(self, reader: Any, writer: Any) -> None:
         self.connections += 1
         try:
-            if self.connections <= _MOST_CONNECTIONS:
-                with contextlib.suppress(OSError, TimeoutError, asyncio.CancelledError):
-                    await asyncio.wait_for(super().handle_request(_Limited(reader), writer), _LONGEST_REQUEST_SECONDS)
+            with contextlib.suppress(OSError, EOFError, ValueError, IndexError, asyncio.CancelledError):
+                if self.connections <= _MOST_CONNECTIONS:
+                    async with asyncio.timeout(_READ_SECONDS):
+                        request = await Request.create(
+                            self, _Limited(reader), writer, writer.get_extra_info("peername")
+                        )
+                    async with asyncio.timeout(_ANSWER_SECONDS):
+                        await (await self.dispatch_request(request)).write(writer)
         finally:
             self.connections -= 1
             writer.close()
 
 
 class _Limited:
-    """A request's stream, with at most 100 header lines and 10 s for each read."""
+    """A request's stream, with a bound on its header."""
 
     def __init__(self, reader: asyncio.StreamReader) -> None:
         self._reader = reader
         self._lines = 0
+        self.readexactly = reader.readexactly
 
     async def readline(self) -> bytes:
         self._lines += 1
-        try:
-            return await asyncio.wait_for(self._reader.readline(), 10) if self._lines <= 100 else b""
-        except TimeoutError:
-            raise asyncio.CancelledError from None  # Anything else microdot would print as a traceback.
+        if self._lines > 100:
+            raise ValueError
+        return await self._reader.readline()
 
-    async def readexactly(self, count: int) -> bytes:
-        try:
-            return await asyncio.wait_for(self._reader.readexactly(count), 10)
-        except (TimeoutError, EOFError):
-            raise asyncio.CancelledError from None
+
+def _reply(body: Any, status: int = 200, headers: dict[str, str] | None = None) -> Response:
+    return Response(body, status, headers)
 
 
 def _refuse(status: int, reason: str) -> Response:
-    return Response({"error": reason}, status)
+    return _reply({"error": reason}, status)
 
 
 def _number(request: Request, name: str, default: int) -> int:
@@ -100,13 +106,14 @@ def _page_for(station: Station, body: Message) -> str | None:
 
 
 def _body(request: Request) -> Message:
-    return parse(request.body, _LONGEST_BODY) or {}
+    return parse(request.body or b"", _LONGEST_BODY) or {}
 
 
 def make_app(county: County) -> Microdot:
     app = _Server()
     sessions = Sessions(county)
     Request.max_content_length = Request.max_body_length = _LONGEST_BODY
+    Request.max_readline = 16 * 1024  # Browsers send every cookie of 127.0.0.1, whichever program set it.
     cookie_flags = "; Path=/; HttpOnly; SameSite=Strict" + ("; Secure" if county.settings.web_tls else "")
 
     @app.before_request
@@ -141,12 +148,12 @@ def make_app(county: County) -> Microdot:
         stored = (user or next(iter(users.values()))).password  # An unknown name takes as long as a known one.
         if not await asyncio.to_thread(passwords.matches, str(body.get("password", "")), stored) or not user:
             return _refuse(401, "That name and password do not match.")
-        return Response({}, headers={"Set-Cookie": f"{_COOKIE}={sessions.begin(user, address)}{cookie_flags}"})
+        return _reply({}, headers={"Set-Cookie": f"{_COOKIE}={sessions.begin(user, address)}{cookie_flags}"})
 
     @app.post("/api/sign-out")
     async def sign_out(request: Request) -> Response:
         sessions.end(request.cookies[_COOKIE])
-        return Response({}, headers={"Set-Cookie": f"{_COOKIE}=; Max-Age=0{cookie_flags}"})
+        return _reply({}, headers={"Set-Cookie": f"{_COOKIE}=; Max-Age=0{cookie_flags}"})
 
     @app.get("/api/board")
     async def board(request: Request) -> Message:
@@ -184,9 +191,10 @@ def make_app(county: County) -> Microdot:
         if not user.may_alert:
             return _refuse(403, "You may watch the board, but not change it.")
         with county.lock:
-            station = county.board.stations.get(one_line(body.get("station")))
-            if station and (call := station.calls.get(one_line(body.get("call")))):
-                county.board.note(station, "cleared", by=user.name, call=call.key, name=call.name)
+            for station_id, _, key in (each.partition(" ") for each in words(body.get("calls"), MOST_STATIONS)):
+                station = county.board.stations.get(station_id)
+                if station and (call := station.calls.get(key)):
+                    county.board.note(station, "cleared", by=user.name, call=call.key, name=call.name)
         county.tick()
         return {}
 
@@ -218,7 +226,7 @@ def make_app(county: County) -> Microdot:
                 await asyncio.sleep(0)
 
         kind, name = "text/csv; charset=utf-8", 'attachment; filename="history.csv"'
-        return Response(lines(), headers={"Content-Type": kind, "Content-Disposition": name})
+        return _reply(lines(), headers={"Content-Type": kind, "Content-Disposition": name})
 
     return app
 
@@ -226,7 +234,7 @@ def make_app(county: County) -> Microdot:
 async def serve(county: County, ready: Callable[[str], None]) -> None:
     """Run until cancelled. `ready` is given the page's address."""
     settings = county.settings
-    app = make_app(county)
+    app: Any = make_app(county)
     try:
         server = await app.start_server(settings.listen, settings.port, ssl=settings.web_tls, start_serving=False)
         await server.start_serving()

@@ -1,91 +1,21 @@
-// The dispatcher's board. Text from stations only ever enters the page as text nodes.
+// The dispatcher's board: the stations, the summary, and what the dispatcher can do.
 
-const $ = (id) => document.getElementById(id);
+import { drawCalls, timeCalls } from "./calls.js";
+import {
+  $, arrange, byName, clock, link, make, notice, now, plural, reasonOf, request, setNow, setText, showLines,
+} from "./common.js";
+
 const STATES = {
   emergency: "Emergency tone", hurry: "Paged", waiting: "Paged", acknowledged: "Acknowledged",
   responding: "Responding", on_scene: "On scene", knox_out: "Knox key out", standby: "Standing by",
 };
-const STEPS = { acknowledged: "Acknowledged", responding: "Responding", on_scene: "On scene" };
-const DEADLINES = { retone: ["Re-tone in", "RE-TONE NOW"], next_company: ["Next company in", "NEXT COMPANY NOW"] };
-const PATHS = { radio: "radio", ip: "IP" };
-const PATIENCE_MS = 6000; // The service answers at least every 2 s.
-const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
-const stations = new Map(); // id: the station as the service sent it, with its `tile` and `cards`
+const stations = new Map(); // id: the station as the service sent it, with its `tile`
 const selected = new Set();
 let board = { run: "", version: 0, faults: [] };
-let clockOffset = 0;
 let lost = false;
 let alarms = new Set();
 let audio = null;
-
-function make(tag, className, ...children) {
-  const element = document.createElement(tag);
-  if (className) element.className = className;
-  element.append(...children.filter(Boolean));
-  return element;
-}
-
-function link(text, label, action) {
-  const button = make("button", "link", text);
-  button.ariaLabel = label;
-  button.onclick = action;
-  return button;
-}
-
-function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text;
-}
-
-// Moves only what is out of place, so that focus and a half-made click survive an update.
-function arrange(parent, children) {
-  const wanted = new Set(children);
-  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
-  let next = parent.firstElementChild;
-  for (const child of children) {
-    if (child === next) next = next.nextElementSibling;
-    else parent.insertBefore(child, next);
-  }
-}
-
-function showLines(parent, tag, lines) {
-  const key = JSON.stringify(lines);
-  if (parent.dataset.key !== key) parent.replaceChildren(...lines.map(([kind, text]) => make(tag, kind, text)));
-  parent.dataset.key = key;
-}
-
-const now = () => performance.now() / 1000 + clockOffset;
-const two = (number) => String(number).padStart(2, "0");
-const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-const dayFormat = new Intl.DateTimeFormat(undefined, { month: "short", day: "numeric" });
-
-function clock(seconds, withDay = Math.abs(now() - seconds) > 12 * 3600) {
-  const date = new Date(seconds * 1000);
-  const time = [date.getHours(), date.getMinutes(), date.getSeconds()].map(two).join(":");
-  return withDay ? `${dayFormat.format(date)} ${time}` : time;
-}
-
-function span(seconds) {
-  const whole = Math.max(0, Math.round(seconds));
-  const minutes = Math.floor(whole / 60);
-  return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes % 60)}`}:${two(whole % 60)}`;
-}
-
-async function request(path, body) {
-  const post = body && { method: "POST", headers: { "X-Toneout": "county" }, body: JSON.stringify(body) };
-  const response = await fetch(path, { ...post, signal: AbortSignal.timeout(PATIENCE_MS) });
-  const reply = await response.json();
-  if (!response.ok) throw Object.assign(new Error(reply.error), { status: response.status });
-  return reply;
-}
-
-const reasonOf = (error) => (error.status ? error.message : "The county service did not answer.");
-
-function notice(heading, lines) {
-  $("notice-heading").textContent = heading;
-  $("notice-lines").replaceChildren(...lines.map((line) => make("li", "", line)));
-  $("notice-dialog").showModal();
-}
 
 // Stations
 
@@ -152,43 +82,6 @@ function select(ids) {
   $("selected").textContent = `${plural(selected.size, "station")} selected`;
 }
 
-// Calls
-
-function drawCard(station, call) {
-  const step = (name, text) => make("li", text ? "done" : "", name, make("b", "", text || "–"));
-  const paths = call.paths.map((path) => PATHS[path]).join(" and ");
-  const details = [call.type, call.company, paths && `by ${paths}`, call.retones && `re-toned ${call.retones}×`];
-  const tags = [call.late && "REPORTED LATE", station.health === "silent" && "NO CONTACT", call.out_of_service && "OUT OF SERVICE"];
-  const clear = async () => {
-    if (!confirm(`Take ${call.name} at ${station.name} off the board? The station is not told.`)) return;
-    await request("api/clear", { station: station.id, call: call.key }).catch((error) => notice("Not cleared", [reasonOf(error)]));
-  };
-  const [label, figure] = [make("span"), make("b")];
-  const element = make("article", "call",
-    make("div", "",
-      make("h3", "", station.name),
-      make("p", "", ...tags.map((tag) => tag && make("span", "tag", tag)), make("strong", "", call.name), call.message && `: ${call.message}`),
-      make("p", "quiet", details.filter(Boolean).join(" · "), " ", board.may_alert && link("Clear", `Clear ${call.name} at ${station.name}`, clear))),
-    make("p", "timer", label, figure),
-    make("ol", "steps", step("Received", clock(call.received)),
-      ...Object.entries(STEPS).map(([key, name]) => step(name, key in call.steps && `+${span(call.steps[key] - call.received)}`))));
-  element.dataset.id = station.id;
-  return { element, label, figure, call, name: station.name, key: `${station.id} ${call.key} ${call.retones}` };
-}
-
-function runTimer(card, time) {
-  const { deadline, steps, received } = card.call;
-  const reached = Object.keys(STEPS).findLast((key) => key in steps);
-  const left = deadline ? deadline[1] - time : Infinity;
-  card.waiting = !reached;
-  card.due = left <= 0;
-  card.order = deadline ? [0, deadline[1]] : [reached ? 2 : 1, -received];
-  setText(card.label, deadline ? DEADLINES[deadline[0]][+card.due] : STEPS[reached] ?? "Not acknowledged");
-  setText(card.figure, deadline ? (card.due ? "+" : "") + span(Math.abs(left)) : span(time - received));
-  const className = `call ${card.due ? "due" : card.waiting || deadline ? "waiting" : ""}`;
-  if (card.element.className !== className) card.element.className = className;
-}
-
 // The whole board
 
 function beep() {
@@ -202,11 +95,7 @@ function beep() {
 function tick() {
   const time = now();
   const all = [...stations.values()];
-  const cards = all.flatMap((station) => station.cards);
-  for (const card of cards) runTimer(card, time);
-  cards.sort((a, b) => a.order[0] - b.order[0] || Math.floor(a.order[1]) - Math.floor(b.order[1]) || byName(a.name, b.name));
-  arrange($("calls"), cards.map((card) => card.element));
-  $("no-calls").hidden = cards.length > 0;
+  const cards = timeCalls(time);
   setText($("clock"), clock(time));
 
   const blind = lost ? "No contact with the county service." : board.broker_fault;
@@ -216,7 +105,7 @@ function tick() {
     ["bad", due.length, "overdue"],
     ["warn", cards.filter((card) => card.waiting).length, "not acknowledged"],
     ["bad", silent.length, "without contact"],
-    ["warn", all.filter((each) => each.condition === "trouble").length, "in trouble"],
+    ["warn", all.filter((each) => each.condition === "trouble").length, "with trouble"],
   ].filter((count) => count[1]).map(([kind, count, text]) => [kind, `${count} ${text}`]);
   const online = all.filter((each) => each.health === "online").length;
   showLines($("counts"), "li", blind ? [] : [...counts, ["", `${online} of ${all.length} online`]]);
@@ -229,7 +118,7 @@ function tick() {
   if (document.title !== title) document.title = title;
 
   const before = alarms;
-  alarms = new Set([...due.map((card) => card.key), ...silent.map((each) => each.id), ...failed.map((each) => each.command.at)]);
+  alarms = new Set([...due.map((card) => card.alarm), ...silent.map((each) => each.id), ...failed.map((each) => each.command.at)]);
   if (blind) alarms.add(true);
   if ([...alarms].some((alarm) => !before.has(alarm))) beep();
 }
@@ -238,17 +127,17 @@ function update(reply) {
   if (reply.run !== board.run) stations.clear();
   const restarted = !stations.size;
   board = reply;
-  clockOffset = reply.now - performance.now() / 1000;
+  setNow(reply.now);
   for (const station of reply.stations) {
-    const old = stations.get(station.id);
-    station.tile = old?.tile ?? make("div");
-    station.drawn = JSON.stringify([station.name, station.health, station.calls]);
-    station.cards = old?.drawn === station.drawn ? old.cards : station.calls.map((call) => drawCard(station, call));
+    station.tile = stations.get(station.id)?.tile ?? make("div");
     stations.set(station.id, station);
     drawTile(station);
   }
   if (restarted) select([...selected].filter((id) => stations.has(id)));
-  if (restarted || reply.stations.length) drawStations();
+  if (restarted || reply.stations.length) {
+    drawStations();
+    drawCalls([...stations.values()], reply.may_alert);
+  }
   setText($("county"), reply.county);
   $("sign-out").title = `Signed in as ${reply.user}`;
   $("select-all").hidden = !reply.may_alert;
@@ -260,6 +149,7 @@ function showSignIn(show) {
   if (show) {
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     stations.clear();
+    drawCalls([]);
     board = { run: "", version: 0, faults: [] };
     $("sign-in").elements.name.focus();
   }

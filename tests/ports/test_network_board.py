@@ -1,0 +1,66 @@
+"""Wi-Fi and Ethernet bring-up, against a stand-in for MicroPython's `network` module."""
+
+import importlib
+import sys
+from unittest.mock import Mock, call
+
+import pytest
+
+WIFI = {"wifi": "Hall", "wifi_password": "password", "hostname": "toneout-station-35", "fixed": None}
+
+
+@pytest.fixture
+def network(monkeypatch):
+    module = Mock()
+    module.nic = module.WLAN.return_value = module.WIZNET5K.return_value
+    module.nic.isconnected.return_value = False
+    module.nic.ifconfig.return_value = ("10.0.0.5", "255.255.255.0", "10.0.0.1", "10.0.0.2")
+    monkeypatch.setitem(sys.modules, "network", module)
+    monkeypatch.delitem(sys.modules, "toneout.ports.network_board", raising=False)
+    module.Board = importlib.import_module("toneout.ports.network_board").BoardNetwork
+    yield module
+    del sys.modules["toneout.ports.network_board"]
+
+
+def test_the_radio_stays_off_without_a_wifi_name(network):
+    board = network.Board({"network": "wifi"})
+    board.start(None)
+    board.poll(0)
+    assert board.address() is None and not network.nic.mock_calls
+
+
+def test_a_join_is_tried_every_thirty_seconds_and_again_with_new_settings(network):
+    board = network.Board({"network": "wifi"})
+    board.start(WIFI)
+    for second in range(61):
+        board.poll(1000 * second)
+        board.start(WIFI)
+    assert network.nic.connect.mock_calls == [call("Hall", "password")] * 3 and board.address() is None
+    board.start({**WIFI, "wifi": "Annex"})
+    board.poll(61_000)
+    network.nic.connect.assert_called_with("Annex", "password")
+
+
+def test_taking_the_wifi_name_away_leaves_the_network(network):
+    board = network.Board({"network": "wifi"})
+    board.start(WIFI)
+    board.start(None)
+    board.poll(0)
+    network.nic.active.assert_called_with(False)
+    assert not network.nic.connect.called
+
+
+@pytest.mark.parametrize(("defaults", "servers"), [(True, ("10.0.0.2", "pool.ntp.org")), (False, (None, None))])
+def test_ethernet_never_waits_for_dhcp_and_the_emulator_has_no_default_servers(network, defaults, servers):
+    board = network.Board({"network": "wiznet5k"}, defaults)
+    board.start(None)
+    network.nic.isconnected.return_value = True
+    assert (board.address(), board.name_server(), board.time_server) == ("10.0.0.5", *servers)
+    assert call("dhcp") not in network.nic.ifconfig.mock_calls and board.access_point("name", "password") is None
+
+
+def test_the_set_up_network_is_never_left_open(network):
+    network.nic.config.side_effect = OSError
+    with pytest.raises(OSError):
+        network.Board({"network": "wifi"}).access_point("name", "password")
+    network.nic.active.assert_called_with(False)
