@@ -66,7 +66,7 @@ def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spr
         mark = history[((row - back) & (_DEPTH - 1)) * _WIDTH + column]
         in_step = int(((mark << 13) + 4096 + back * best[_FREQUENCY] - phase + 11000) & 0xFFFF < 22000)
         back += 1
-        if mark and in_step and ((mark >> 3) + 2) * count > levels:
+        if mark and in_step and ((mark >> 3) + 2) * count >= levels:
             support += 4
             if count < 10:
                 levels += mark >> 3

@@ -6,18 +6,18 @@
 Everything up to the tracks is viper and runs on each frame. The rest is bytecode, and sleeps until there is a tone.
 """
 
-from array import array
 from math import log
 
 from toneout.compat import const
 from toneout.hearing.alerts import Alerts
+from toneout.hearing.buffers import Buffers, fill
 from toneout.hearing.codes import Codes
 from toneout.hearing.pages import Pages
 from toneout.hearing.peak import follow_peak
-from toneout.hearing.spectrum import Spectrum
-from toneout.hearing.survey import HISTORY_BYTES, Survey
+from toneout.hearing.spectrum import transform, unfold, window
+from toneout.hearing.survey import mark, measure
 from toneout.hearing.tones import Tones
-from toneout.hearing.tracks import follow_tracks
+from toneout.hearing.tracker import follow_tracks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,14 +35,12 @@ _BURST_FREQUENCY = const(10)
 _RECENT_POWER = const(13)
 _FLOOR = const(14)
 _BUSY_FRAMES = const(15)
-_PEAK_FIELDS = const(16)
-# Fields of the tracks, as in tracks.py.
+_BURST_STEADY = const(11)
+# Of a track, and of the survey's findings.
+_AGE = const(0)
 _STATE = const(4)
-_STRIDE = const(16)
-_FOUND = const(128)
-_HORIZON = const(132)
-_TRACK_FIELDS = const(133)
 _ENDED = const(2)
+_HORIZON = const(4)
 
 _FULL_SCALE = const(0x18000000)  # the power of a full-scale sine's three bins
 _SETTLING = const(72)  # frames of silence after which everything has been decided
@@ -57,11 +55,9 @@ class Hearing:
     ) -> None:
         self.signals: list[dict] = []
         self._readers = readers
-        self._make_kernels(arena)
-        self._peak = array("i", [0] * _PEAK_FIELDS)
+        self._buffers = Buffers(arena)
+        self._peak = self._buffers.peak
         self._peak[_FLOOR] = _FULL_SCALE
-        self._tracks = array("i", [0] * _TRACK_FIELDS)
-        self._survey.best = memoryview(self._tracks)[_FOUND:]
         self._tones = Tones()
         self._alerts = Alerts(receiver, self._tones, self._emit)
         self._pages = Pages(Codes(pages, receiver), self._tones, self._alerts, self._emit)
@@ -73,45 +69,48 @@ class Hearing:
         self._wake = _ASLEEP
         self._open = False
 
-    def _make_kernels(self, arena: "Any") -> None:
-        history = None
-        for spare in arena if isinstance(arena, (list, tuple)) else (arena,):
-            if spare is not None and len(spare) >= HISTORY_BYTES:
-                history = spare
-        self._spectrum: Any = Spectrum()
-        self._survey: Any = Survey(history)
-
     def feed(self, samples: "Any", count: int) -> None:
         """Hear the first `count` of these signed 16-bit samples, taken at 8 kHz."""
-        before = len(self.signals)
-        self._hear(samples, count)
-        for reader in self._readers:
-            reader.feed(samples, count, self.signals)
-        if len(self.signals) > before + 1:
-            self._order(before)
+        buffers = self._buffers
+        work = buffers.work
+        start = 0
+        filled = self._filled
+        while start < count:
+            taken = _HOP - filled if _HOP - filled < count - start else count - start
+            self._clipped += window(filled, taken, samples, start, work, buffers.carry)
+            start += taken
+            filled = (filled + taken) & (_HOP - 1)
+            if not filled:
+                real, imag, power, found = buffers.real, buffers.imag, buffers.power, buffers.found
+                transform(work)
+                unfold(work, 16, real, imag)
+                measure(0, 0, real, imag, power, found)
+                mark(0, 0, power, real, imag, buffers.history, buffers.votes, found)
+                self._follow(buffers)
+        self._filled = filled
+        if self._readers:
+            self._read(samples, count)
 
     def skip(self, count: int) -> None:
         """Account for samples that were not heard. Open tones end, though a short loss is taken for a dropout."""
         if count <= 0:
             return
-        before = len(self.signals)
-        tracks = self._tracks
         peak = self._peak
-        for at in range(0, _FOUND, _STRIDE):
-            if tracks[at + _STATE]:
-                tracks[at + _STATE] = _ENDED
+        for track in self._buffers.tracks:
+            if track[_STATE]:
+                track[_STATE] = _ENDED
             else:
-                tracks[at] = 0
-        tracks[_HORIZON] = 0
-        self._tones.update(tracks, self._frame)
+                track[_AGE] = 0
+        self._buffers.found[_HORIZON] = 0
+        self._tones.update(self._buffers.tracks, self._frame)
         if peak[_BURST_FRAMES] > 1:
-            self._alerts.burst(self._frame, peak[_BURST_FRAMES], _tenths(peak[_BURST_FREQUENCY]), peak[11])
+            self._alerts.burst(self._frame, peak[_BURST_FRAMES], _tenths(peak[_BURST_FREQUENCY]), peak[_BURST_STEADY])
         for field in range(_FLOOR):
             peak[field] = 0
         frames, self._skipped = divmod(self._skipped + self._filled + count, _HOP)
         peak[_BUSY_FRAMES] = max(0, peak[_BUSY_FRAMES] - frames)
         self._filled = self._clipped = 0
-        self._spectrum.forget()
+        self._forget()
         stop = self._frame + frames
         for _ in range(min(frames, _SETTLING) // 6):
             if not self.idle:
@@ -120,7 +119,7 @@ class Hearing:
         self._frame = self._wake = stop
         for reader in self._readers:
             reader.skip(count, self.signals)
-        self._order(before)
+        self._order()
 
     @property
     def idle(self) -> bool:
@@ -158,35 +157,34 @@ class Hearing:
             return True
         return self._open and any(tone.live and tone.grade > 1 for tone in self._tones.recent)
 
-    def _hear(self, samples: "Any", count: int) -> None:
-        spectrum = self._spectrum
-        start = 0
-        while start < count:
-            filled = self._filled
-            taken = min(_HOP - filled, count - start)
-            self._clipped += spectrum.take(samples, start, filled, taken)
-            start += taken
-            self._filled = filled = (filled + taken) % _HOP
-            if not filled:
-                self._survey.look(spectrum.real, spectrum.imag)
-                self._follow(spectrum.real, spectrum.imag, self._clipped)
-                self._clipped = 0
+    def _forget(self) -> None:
+        """Take the half window before the next sample to have been silent."""
+        fill(self._buffers.carry, 0x80)
 
-    def _follow(self, real: "Any", imag: "Any", clipped: int) -> None:
+    def _read(self, samples: "Any", count: int) -> None:
+        for reader in self._readers:
+            reader.feed(samples, count, self.signals)
+        if self.signals:
+            self._order()
+
+    def _follow(self, buffers: Buffers) -> None:
+        """The rest of a frame's work, once its spectrum has been surveyed."""
         self._frame = now = self._frame + 1
+        if self._clipped:
+            if self._clipped > 2:
+                self._clipping_until = now + 31
+            self._clipped = 0
         peak = self._peak
-        if clipped > 2:
-            self._clipping_until = now + 31
-        if follow_peak(peak, real, imag, self._survey.found):
+        if follow_peak(peak, buffers.real, buffers.imag, buffers.found):
             self._alerts.burst(now - 1, peak[_ENDED_FRAMES], _tenths(peak[_ENDED_FREQUENCY]), peak[_ENDED_STEADY])
             if self._alerts.group:
                 self._wake = min(self._wake, now + 25)
-        if follow_tracks(self._tracks, peak, real, imag, self._survey) or now >= self._wake:
+        if follow_tracks(buffers) or now >= self._wake:
             self._review()
 
     def _review(self) -> None:
         now = self._frame
-        self._tones.update(self._tracks, now)
+        self._tones.update(self._buffers.tracks, now)
         self._alerts.review(now, self._peak[_BURST_FRAMES], _tenths(self._peak[_BURST_FREQUENCY]))
         wait = self._pages.review(now)
         self._open = wait > 0
@@ -197,11 +195,11 @@ class Hearing:
         fields["sample"] = self._frame * _HOP + self._skipped
         self.signals.append(fields)
 
-    def _order(self, start: int) -> None:
-        """Put new signals in order of time, whatever the block size. MicroPython's own sort is not stable."""
+    def _order(self) -> None:
+        """Put the signals in order of time, whatever the block size. MicroPython's own sort is not stable."""
         signals = self.signals
-        for index in range(start + 1, len(signals)):
-            while index > start and signals[index]["sample"] < signals[index - 1]["sample"]:
+        for index in range(1, len(signals)):
+            while index and signals[index]["sample"] < signals[index - 1]["sample"]:
                 signals[index], signals[index - 1] = signals[index - 1], signals[index]
                 index -= 1
 

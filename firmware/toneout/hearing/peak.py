@@ -5,33 +5,33 @@ frequency in each frame, so two phases give the frequency to a small part of a h
 """
 
 from toneout.compat import const, micropython, ptr16, ptr32
+from toneout.hearing.spectrum import SINE
 
 _BIAS = const(0x8000)
 _BIN = const(32768)
-_HZ = const(2097)
+_HZ = const(2048)  # near enough
 _TOTAL = const(1)  # of the survey's findings
 _STRONGEST = const(2)
 
 # The fields of `peak`.
 _ROUGH = const(0)  # frequency from the peak's shape; 0 when there is no peak
 _FINE = const(1)  # frequency from its phase
-_PHASE = const(2)
+_PEAK_PHASE = const(2)
 _SHARE = const(3)  # 256ths of the frame's power
 _STEADY = const(4)  # frames for which the fine frequency has repeated
-_POWER = const(5)
-ENDED_FRAMES = const(6)  # these three describe the burst that last ended
-ENDED_FREQUENCY = const(7)
-ENDED_STEADY = const(8)
-_FRAMES = const(9)
-_FREQUENCY = const(10)
-_STEADY_FRAMES = const(11)
+_PEAK_SIZE = const(5)  # 16 times that of its bin
+_ENDED_FRAMES = const(6)  # these three describe the burst that last ended
+_ENDED_FREQUENCY = const(7)
+_ENDED_STEADY = const(8)
+_BURST_FRAMES = const(9)
+_BURST_FREQUENCY = const(10)
+_BURST_STEADY = const(11)
 _LOUDEST = const(12)
-RECENT_POWER = const(13)
-FLOOR = const(14)
-BUSY_FRAMES = const(15)
-FIELDS = const(16)
+_RECENT_POWER = const(13)
+_FLOOR = const(14)
+_BUSY_FRAMES = const(15)
 
-_FAINTEST = const(100)  # -66 dBFS
+_FAINTEST_PEAK = const(100)  # -66 dBFS
 _LEAST_SHARE = const(22)  # white noise's strongest peak has about 12
 _BURST_SHARE = const(56)  # a tone 5 dB under white noise
 _BUSY_POWER = const(1300)  # -55 dBFS
@@ -46,25 +46,24 @@ def angle(x: int, y: int) -> int:
             return 0
         x, y = y, 0 - x
         turn += 16384
-    if y > x:
-        slope = (x << 12) // y
-        return (turn + 16384 - 2 * slope - ((slope * (4096 - slope)) >> 12) * 89 // 128) & 0xFFFF
-    slope = (y << 12) // x
-    return turn + 2 * slope + ((slope * (4096 - slope)) >> 12) * 89 // 128
+    # Seen from the middle of the quadrant, the arctangent is nearly a straight line plus a parabola.
+    slope = ((y - x) << 12) // (x + y)
+    bulge = slope * (4096 - slope if slope > 0 else 4096 + slope) >> 12
+    return (turn + 8192 + 2 * slope + (bulge * 89 >> 7)) & 0xFFFF
 
 
 @micropython.viper
 def follow_peak(peak: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
     """Update `peak` from one spectrum. Return 1 if a burst has just ended."""
     total = found[_TOTAL]
-    recent = peak[RECENT_POWER]
-    peak[RECENT_POWER] = recent + ((total - recent) >> (1 if total > recent else 3))
-    floor = peak[FLOOR]
-    peak[FLOOR] = total if total < floor else floor + (floor >> 7) + 1  # It rises by 1 dB a second.
+    recent = peak[_RECENT_POWER]
+    peak[_RECENT_POWER] = recent + ((total - recent) >> (1 if total > recent else 3))
+    floor = peak[_FLOOR]
+    peak[_FLOOR] = total if total < floor else floor + (floor >> 7) + 1  # It rises by 1 dB a second.
     if (total - _BUSY_POWER) >> 2 > floor:
-        peak[BUSY_FRAMES] = 16
-    elif peak[BUSY_FRAMES]:
-        peak[BUSY_FRAMES] -= 1
+        peak[_BUSY_FRAMES] = 16
+    elif peak[_BUSY_FRAMES]:
+        peak[_BUSY_FRAMES] -= 1
 
     index = found[_STRONGEST]
     x = real[index] - _BIAS
@@ -80,7 +79,7 @@ def follow_peak(peak: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
     above = above_x * x + above_y * y
     rough = 0
     steady = 0
-    if share >= _LEAST_SHARE and power >= _FAINTEST:
+    if share >= _LEAST_SHARE and power >= _FAINTEST_PEAK:
         # Under a Hann window a tone lies 2 (above - below) / (below + 2 centre + above) bins from the centre.
         width = centre + ((below + above) >> 1)
         lean = above - below
@@ -92,40 +91,41 @@ def follow_peak(peak: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
         if lean < width and lean + width > 0:
             rough += (lean << 12) // width << 3
         phase = int(angle(x, y))
-        fine = rough + ((phase - peak[_PHASE] - rough + _BIN) & 0xFFFF) - _BIN
-        change = fine - peak[_FINE]
-        moved = rough - peak[_ROUGH]
-        if change < 3 * _HZ and change > -3 * _HZ and moved < _BIN and moved > 0 - _BIN:
+        fine = rough + ((phase - peak[_PEAK_PHASE] - rough + _BIN) & 0xFFFF) - _BIN
+        change = (fine - peak[_FINE]) >> 8
+        if change * change < (3 * _HZ >> 8) * (3 * _HZ >> 8) and not (rough - peak[_ROUGH] + _BIN) >> 16:
             steady = (peak[_STEADY] & 0xFFFF) + 1
         peak[_FINE] = fine
-        peak[_PHASE] = phase
+        peak[_PEAK_PHASE] = phase
+        phase >>= 7
+        peak[_PEAK_SIZE] = (x * (ptr16(SINE)[phase + 128] - 2048) + y * (ptr16(SINE)[phase] - 2048)) >> 7
+    else:
+        share = 0
     peak[_ROUGH] = rough
     peak[_SHARE] = share
     peak[_STEADY] = steady
-    peak[_POWER] = power
 
     # A burst is a run of frames with the same peak, within 9 dB of its loudest.
     ended = 0
-    frames = peak[_FRAMES]
-    moved = rough - peak[_FREQUENCY]
-    if share < _BURST_SHARE or moved > _BIN or moved < 0 - _BIN or power < peak[_LOUDEST] >> 3:
+    frames = peak[_BURST_FRAMES]
+    moved = (rough - peak[_BURST_FREQUENCY] + _BIN) >> 16  # by more than a bin
+    if moved | int(share < _BURST_SHARE) | int(power < peak[_LOUDEST] >> 3):
         if frames > 1:
-            peak[ENDED_FRAMES] = frames
-            peak[ENDED_FREQUENCY] = peak[_FREQUENCY]
-            peak[ENDED_STEADY] = peak[_STEADY_FRAMES]
+            peak[_ENDED_FRAMES] = frames
+            peak[_ENDED_FREQUENCY] = peak[_BURST_FREQUENCY]
+            peak[_ENDED_STEADY] = peak[_BURST_STEADY]
             ended = 1
         frames = 0
     elif frames < 3 and power >> 3 > peak[_LOUDEST]:
         frames = 0
     if frames == 0:
         peak[_LOUDEST] = 0
-        peak[_STEADY_FRAMES] = 0
-    if rough and share >= _BURST_SHARE:
-        frames += 1 if frames < 255 else 0
-        peak[_FREQUENCY] += (rough - peak[_FREQUENCY]) // frames
-        if steady and peak[_STEADY_FRAMES] < frames:
-            peak[_STEADY_FRAMES] += 1
+        peak[_BURST_STEADY] = 0
+    if share >= _BURST_SHARE:
+        frames += int(frames < 255)
+        peak[_BURST_FREQUENCY] += (rough - peak[_BURST_FREQUENCY]) // frames
+        peak[_BURST_STEADY] += int(steady > 0) & int(frames < 255)
         if power > peak[_LOUDEST]:
             peak[_LOUDEST] = power
-    peak[_FRAMES] = frames
+    peak[_BURST_FRAMES] = frames
     return ended

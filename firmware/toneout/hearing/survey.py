@@ -5,8 +5,6 @@ A bin that stands above the bins two away leaves a mark in a one-second history:
 with that step as a direction. Noise and speech vote every way and cancel, however loud they are; a tone's votes add.
 """
 
-from array import array
-
 from toneout.compat import const, micropython, ptr8, ptr16, ptr32
 from toneout.hearing.spectrum import SINE
 
@@ -14,10 +12,9 @@ _LOW = const(18)  # 281 Hz: clear of CTCSS, which ends at 254 Hz
 _HIGH = const(228)  # 3562 Hz
 _WIDTH = const(210)
 _DEPTH = const(32)
-HISTORY_BYTES = const(_WIDTH * _DEPTH)
 _BIAS = const(0x8000)
 _FAINTEST = const(16)  # a tone at -72 dBFS
-_VOTES_NEEDED = const(60000)  # squared; a vote is 64 long, and white noise gets this far about once a second
+_VOTES_NEEDED = const(45000)  # squared; a vote is 64 long
 
 # What a survey finds.
 _ROW = const(0)
@@ -29,19 +26,20 @@ _BIT_LENGTHS = bytes(len(bin(n)) - 2 for n in range(256))
 
 
 @micropython.viper
-def _measure(power: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
-    bias = _BIAS
+def measure(index: int, x: int, real: ptr16, imag: ptr16, power: ptr32, found: ptr32) -> int:
+    """Fill in each bin's power, their total and the strongest. The first two arguments are only registers."""
     total = 0
     most = 0
     found[_STRONGEST] = _LOW
     index = _LOW - 2
     while index < _HIGH + 2:
-        x = real[index] - bias
-        y = imag[index] - bias
-        x = x * x + y * y
+        x = real[index] - _BIAS
+        square = x * x
+        x = imag[index] - _BIAS
+        x = x * x + square
         power[index] = x
         total += x
-        if x > most and index >= _LOW and index < _HIGH:
+        if (most - x) >> 30 and index >= _LOW and index < _HIGH:
             most = x
             found[_STRONGEST] = index
         index += 1
@@ -50,68 +48,50 @@ def _measure(power: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
 
 
 @micropython.viper
-def _mark(power: ptr32, history: ptr8, real: ptr16, imag: ptr16, votes: ptr16, found: ptr32) -> int:
+def mark(index: int, x: int, power: ptr32, real: ptr16, imag: ptr16, history: ptr8, votes: ptr16, found: ptr32) -> int:
+    """Add a row of marks to the history, cast their votes and find the nominee. The first two are only registers."""
     sine = ptr16(SINE)
     bit_lengths = ptr8(_BIT_LENGTHS)
-    bias = _BIAS
     before = found[_ROW] * _WIDTH - _LOW
     row = (found[_ROW] + 1) & (_DEPTH - 1)
     found[_ROW] = row
-    if row & 3 == 0:  # Votes fade by a quarter every fourth frame.
+    if not row & 3:  # Votes fade by a quarter every fourth frame.
         index = 2 * _LOW
         while index < 2 * _HIGH:
-            votes[index] -= (votes[index] - bias) >> 2
+            x = votes[index]
+            votes[index] = x - (x >> 2) + (_BIAS >> 2)
             index += 1
     row = row * _WIDTH - _LOW
     most = _VOTES_NEEDED
     found[_NOMINEE] = 0
     index = _LOW
     while index < _HIGH:
-        level = power[index]
-        mark = 0
-        if level + level > power[index - 2] + power[index + 2] + 2 * _FAINTEST:
-            while level > 255:
-                level >>= 8
-                mark += 64
-            mark += bit_lengths[level] << 3
-            x = real[index] - bias
-            y = imag[index] - bias
-            if y < 0:
-                x = 0 - x
-                y = 0 - y
-                mark += 4
-            if x <= 0:
-                mark += 3 if x + y <= 0 else 2
-            elif y >= x:
-                mark += 1
-            earlier = history[before + index]
-            if earlier:
-                turn = ((mark - earlier) & 7) << 6
-                x = votes[2 * index] + (sine[turn + 128] >> 5) - 64
-                y = votes[2 * index + 1] + (sine[turn] >> 5) - 64
-                votes[2 * index] = x
-                votes[2 * index + 1] = y
-                x -= bias
-                y -= bias
-                level = x * x + y * y
-                if level > most:
-                    most = level
+        x = power[index]
+        made = 0
+        if (power[index - 2] - x - x + 2 * _FAINTEST + power[index + 2]) >> 30:  # is negative
+            while x >> 8:
+                x >>= 8
+                made += 64
+            made += bit_lengths[x] << 3
+            # Three signs give the octant of the phase, without a branch.
+            x = real[index] - _BIAS
+            y = imag[index] - _BIAS
+            x = (y >> 30 & 7) ^ (x >> 30 & 3) ^ ((x + y) * (x - y) >> 30 & 1)
+            made += x
+            y = history[before + index]
+            if y:
+                turn = ((x - y) & 7) << 6
+                place = index + index
+                y = (sine[turn] >> 5) - 64 + votes[place + 1]
+                votes[place + 1] = y
+                x = (sine[turn + 128] >> 5) - 64 + votes[place]
+                votes[place] = x
+                x -= _BIAS
+                y -= _BIAS
+                x = y * y + x * x
+                if x > most:
+                    most = x
                     found[_NOMINEE] = index
-        history[row + index] = mark
+        history[row + index] = made
         index += 1
     return 0
-
-
-class Survey:
-    def __init__(self, history: "bytearray | memoryview | None" = None) -> None:
-        self.history = history or bytearray(HISTORY_BYTES)
-        self.votes = array("H", (_BIAS for _ in range(2 * _HIGH + 4)))
-        self.found = array("i", (0, 0, _LOW, 0))
-        self._power = array("i", range(_HIGH + 2))
-        # The history needs no clearing: nothing looks back past the first frame. But the first frame votes.
-        for index in range(_WIDTH):
-            self.history[index] = 0
-
-    def look(self, real: array, imag: array) -> None:
-        _measure(self._power, real, imag, self.found)
-        _mark(self._power, self.history, real, imag, self.votes, self.found)

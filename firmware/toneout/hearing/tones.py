@@ -14,18 +14,15 @@ if TYPE_CHECKING:
 # A track's fields and states, as in tracks.py.
 _AGE = const(0)
 _FREQUENCY = const(1)
-_SIZE = const(3)
 _STATE = const(4)
 _QUIET = const(5)
-_SEEN = const(7)
 _TOP = const(8)
 _PURE = const(10)
 _EVIDENCE = const(11)
 _LOWEST = const(12)
 _HIGHEST = const(13)
-_EARLY_SIZE = const(14)
-_SIZES = const(15)
-_STRIDE = const(16)
+_SMALLEST = const(14)
+_LARGEST = const(15)
 _SLOTS = const(8)
 _ENDED = const(2)
 
@@ -60,25 +57,23 @@ class Tone:
     def level_dbfs(self) -> int:
         return round(8.686 * log(self.size / 15500))  # Between bins a tone's size is up to 1.4 dB under 2**14.
 
-    def read(self, tracks: "array", at: int, now: int) -> None:
-        self.end = now - tracks[at + _QUIET]
+    def read(self, track: "array", now: int) -> None:
+        self.end = now - track[_QUIET]
         length = self.end - self.start
-        self.hz = ((tracks[at + _FREQUENCY] >> 3) * 625 + 8192) >> 14
-        self.size = tracks[at + _SIZES] // tracks[at + _SEEN]
+        self.hz = ((track[_FREQUENCY] >> 3) * 625 + 8192) >> 14
+        self.size = (track[_SMALLEST] + track[_LARGEST]) >> 5
         top, pure, evidence = self.earlier
-        self.counts = top, pure, evidence = (
-            top + tracks[at + _TOP],
-            pure + tracks[at + _PURE],
-            evidence + tracks[at + _EVIDENCE],
-        )
-        drift = (tracks[at + _HIGHEST] - tracks[at + _LOWEST]) // 210
-        fade = 10 * tracks[at + _EARLY_SIZE] // tracks[at + _SIZE]
+        self.counts = top, pure, evidence = top + track[_TOP], pure + track[_PURE], evidence + track[_EVIDENCE]
+        drift = (track[_HIGHEST] - track[_LOWEST]) // 210  # tenths of a hertz
+        swing = 10 * track[_LARGEST] // track[_SMALLEST]  # tenths
         if 3 * pure > 2 * (length - 4) and pure > 1 and drift < 10:
-            self.grade = _CLEAN if fade < 15 or length < 16 else _PLAIN
-        elif drift > 10 or not 4 < fade < 25 or evidence < 9 * length:
-            self.grade = _WAVERING if 2 * pure < length or drift > 20 else _PLAIN
+            self.grade = _CLEAN if swing < 14 or length < 16 else _PLAIN
+        elif 2 * pure > length and drift < 20:
+            self.grade = _PLAIN
+        elif drift > 10 or swing > 22 or evidence < (28 * length - 60 if 4 * top > length else 8 * length):
+            self.grade = _WAVERING
         else:
-            self.grade = _PLAIN if 4 * top > 3 * length else _BURIED
+            self.grade = _PLAIN if 4 * top > 3 * length and swing < 15 else _BURIED
 
 
 class Tones:
@@ -86,18 +81,20 @@ class Tones:
         self.recent: list[Tone] = []
         self._followed: list[Tone | None] = [None] * _SLOTS
 
-    def update(self, tracks: "array", now: int) -> None:
+    def update(self, tracks: tuple, now: int) -> None:
         """Bring every tone up to date with its track, free the slots of ended tracks, and forget old tones."""
         recent = self.recent
-        for at in range(0, _SLOTS * _STRIDE, _STRIDE):
-            state = tracks[at + _STATE]
-            if state:
-                tone = self._followed[at // _STRIDE] or self._begin(tracks, at, now)
-                if state == _ENDED or now - tone.start < 3 * _BACKGROUND:
-                    tone.read(tracks, at, now)
-                if state == _ENDED:
-                    tracks[at + _AGE] = tracks[at + _STATE] = tone.live = False
-                self._followed[at // _STRIDE] = tone if tone.live else None
+        for slot in range(_SLOTS):
+            track = tracks[slot]
+            if track[_STATE]:
+                tone = self._followed[slot] = self._followed[slot] or self._begin(track, now)
+                if track[_STATE] == _ENDED:
+                    tone.read(track, now)
+                    tone.live = False
+                    self._followed[slot] = None
+                    track[_AGE] = track[_STATE] = 0
+                elif now - tone.start < 3 * _BACKGROUND:
+                    tone.read(track, now)
         oldest = None
         for tone in recent:
             if not tone.live and (oldest is None or tone.end < oldest.end):
@@ -106,14 +103,14 @@ class Tones:
             recent.remove(oldest)
             oldest.chain = ()
 
-    def _begin(self, tracks: "array", at: int, now: int) -> Tone:
+    def _begin(self, track: "array", now: int) -> Tone:
         """A new tone, or the one that a dropout has just interrupted."""
-        new = Tone(now - tracks[at + _AGE])
-        new.read(tracks, at, now)
+        new = Tone(now - track[_AGE])
+        new.read(track, now)
         for tone in reversed(self.recent):
             gap = new.start - tone.end
             if abs(tone.hz - new.hz) < 30:
-                if not tone.live and gap < (8 if tone.grade > _BURIED else 20):
+                if tone.grade and not tone.live and gap < (8 if tone.grade > _BURIED else 20):
                     tone.live = True
                     tone.earlier = tone.counts
                     return tone
@@ -160,7 +157,7 @@ class Tones:
                 third = 3 * tone.hz
                 harmonic |= abs(other.hz - min(third, abs(80000 - third))) < 30
             if other.end > start - 31 and not harmonic and not other.spent:
-                count += 1
+                count += 1 if other.grade else 2
         return count
 
 

@@ -9,18 +9,20 @@ from toneout.hearing.listener import Hearing
 from toneout_host.kernels.keypad import fast_keypad
 from toneout_host.kernels.mdc import fast_mdc
 from toneout_host.kernels.spectrum import BIAS, BINS, HOP, Spectra
-from toneout_host.kernels.survey import FastSurvey
+from toneout_host.kernels.survey import Surveys
 
 _BATCH = 48  # frames at a time; more no longer fit the processor's cache
 
 
 class FastHearing(Hearing):
-    def _make_kernels(self, arena: Any) -> None:
-        self._spectrum = Spectra()
-        self._survey = FastSurvey()
+    def __init__(self, pages: Sequence[Any], receiver: dict[str, Any], readers: Sequence[Any] = ()) -> None:
+        super().__init__(pages, receiver, readers)
+        self._spectra = Spectra()
+        self._surveys = Surveys(self._buffers.history, self._buffers.votes, self._buffers.found)
         self._left_over = np.zeros(0, np.int16)
 
-    def _hear(self, samples: Any, count: int) -> None:
+    def feed(self, samples: Any, count: int) -> None:
+        buffers = self._buffers
         block = np.asarray(samples, np.int16)[:count]
         if self._filled:
             block = np.concatenate([self._left_over, block])
@@ -28,11 +30,17 @@ class FastHearing(Hearing):
         whole = len(block) - self._filled
         self._left_over = block[whole:].copy()
         for start in range(0, whole, _BATCH * HOP):
-            real, imag, clipped = self._spectrum.of(block[start : min(whole, start + _BATCH * HOP)].reshape(-1, HOP))
+            real, imag, clipped = self._spectra.of(block[start : min(whole, start + _BATCH * HOP)].reshape(-1, HOP))
             real_rows, imag_rows = (real + BIAS).ravel().data, (imag + BIAS).ravel().data
             counts = clipped.tolist()
-            for frame in self._survey.look_at_each(real, imag):
-                self._follow(real_rows[frame * BINS :], imag_rows[frame * BINS :], counts[frame])
+            for frame in self._surveys.look_at_each(real, imag):
+                buffers.real, buffers.imag = real_rows[frame * BINS :], imag_rows[frame * BINS :]
+                self._clipped = counts[frame]
+                self._follow(buffers)
+        self._read(samples, count)
+
+    def _forget(self) -> None:
+        self._spectra.forget()
 
 
 def fast_hearing(

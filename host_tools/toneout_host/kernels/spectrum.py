@@ -11,7 +11,7 @@ from toneout.hearing.spectrum import SINE
 HOP = 256
 BINS = 241
 BIAS = 0x8000
-CLIPPED = 32000
+CLIPPED = 15996  # of a halved sample
 
 _SINE = np.array(SINE, dtype=np.int32)
 _WINDOW = _SINE[128 : 128 + HOP]
@@ -62,5 +62,5 @@ class Spectra:
         bins[240:127:-1] = (even - odd).conj()
         bins[16:129] = even + odd
         bins = _floor(bins * (1 / 256) + (0.5 + 0.5j)).T
-        clipped = (np.abs(samples) >= CLIPPED >> 1).sum(1)
+        clipped = (np.abs(samples) >= CLIPPED).sum(1)
         return bins.real.astype(np.int32, order="C"), bins.imag.astype(np.int32, order="C"), clipped

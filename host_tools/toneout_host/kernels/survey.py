@@ -1,17 +1,17 @@
 """The twin of `toneout.hearing.survey`. Marks are made for many frames at once; votes, a frame at a time."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from toneout.hearing.spectrum import SINE
-from toneout.hearing.survey import Survey
 
 LOW, HIGH, DEPTH = 18, 228, 32
 BIAS = 0x8000
 FAINTEST = 16
-VOTES_NEEDED = 60000
+VOTES_NEEDED = 45000
 
 # A vote for each step of phase, and none where a mark is missing.
 _VOTES = np.array([[(SINE[64 * step + 128] >> 5) - 64, (SINE[64 * step] >> 5) - 64] for step in range(8)] + [[0, 0]])
@@ -22,21 +22,20 @@ def marks_of(real: NDArray[np.int32], imag: NDArray[np.int32], power: NDArray[np
     level = power[:, LOW:HIGH]
     stands_out = 2 * level > power[:, LOW - 2 : HIGH - 2] + power[:, LOW + 2 : HIGH + 2] + 2 * FAINTEST
     x, y = real[:, LOW:HIGH], imag[:, LOW:HIGH]
-    below = y < 0
-    x, y = np.where(below, -x, x), np.abs(y)
-    octant = 4 * below.view(np.uint8) + (x <= 0) + (x + y <= 0) + (y >= x)
+    octant = 7 * (y < 0).view(np.uint8) ^ 3 * (x < 0).view(np.uint8) ^ (np.abs(y) > np.abs(x))
     return np.asarray((8 * np.frexp(level)[1].astype(np.uint8) + octant) * stands_out, np.uint8)
 
 
-class FastSurvey(Survey):
-    def __init__(self) -> None:
-        super().__init__()
-        self._rows = np.frombuffer(self.history, np.uint8).reshape(DEPTH, HIGH - LOW)
-        self._votes = np.frombuffer(self.votes, np.uint16)[2 * LOW : 2 * HIGH]
+class Surveys:
+    def __init__(self, history: Any, votes: Any, found: Any) -> None:
+        """These are the firmware's own buffers, which its tracks read and write between frames."""
+        self._rows = np.frombuffer(history, np.uint8).reshape(DEPTH, HIGH - LOW)
+        self._votes = np.frombuffer(votes, np.uint16)[2 * LOW : 2 * HIGH]
+        self._found = found
 
     def look_at_each(self, real: NDArray[np.int32], imag: NDArray[np.int32]) -> Iterator[int]:
-        """Yield each frame's index, with history, votes and findings as `Survey.look` would have left them."""
-        found, rows, votes = self.found, self._rows, self._votes
+        """Yield each frame's index, with history, votes and findings as the firmware's kernels would have left them."""
+        found, rows, votes = self._found, self._rows, self._votes
         signed = votes.view(np.int16)
         power = real * real + imag * imag
         totals = power[:, LOW:HIGH].sum(1).tolist()
