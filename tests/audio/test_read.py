@@ -189,6 +189,25 @@ def test_a_pipe_gives_the_same_samples_however_it_is_split(tmp_path, codec):
     writer.join()
 
 
+@pytest.mark.parametrize("rate", [8000, 22050, 44100])
+def test_a_stream_joined_in_mid_frame_is_not_taken_for_raw_samples(tmp_path, saved, rate):
+    stream = encode(tmp_path / "a.mp3", sine(seconds=3, rate=rate), rate, "libmp3lame").read_bytes()[701:]
+    assert strongest(read_all(saved(stream, "stream.raw"))[4000:12000])[0] == pytest.approx(1000, abs=0.5)
+
+
+@pytest.mark.parametrize("level", [3, 300, 9000])
+def test_raw_noise_is_not_taken_for_a_stream(saved, level):
+    for seed in range(20):
+        pcm = np.random.default_rng(seed).normal(0, level, 5000).clip(-32768, 32767).astype("<i2")
+        assert np.array_equal(read_all(saved(b"\xff\xfb" + pcm.tobytes(), "a.raw"))[1:], pcm)
+
+
+def test_ogg_vorbis_and_an_m4a_that_lost_its_index(tmp_path, saved):
+    assert_tone(read_all(encode(tmp_path / "a.ogg", sine(rate=44100), 44100, "vorbis")), slack=0.05)
+    data = encode(tmp_path / "a.m4a", sine(rate=44100), 44100, "aac").read_bytes()
+    assert "cut off" in until_error(saved(data[: len(data) // 2]))[1]
+
+
 def test_a_raw_file_at_a_given_rate_and_its_length(saved):
     recording = Recording(saved(wav(sine(rate=24000))[44:], "capture.raw"), raw_rate=24000)
     assert_tone(np.concatenate(list(recording)))

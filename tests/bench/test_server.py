@@ -1,15 +1,20 @@
+import asyncio
 import json
 import os
 import socket
 from types import SimpleNamespace
 
 import pytest
+from microdot.test_client import TestClient
 
 from tests.support.bench import STATION, serve
 from tests.support.outside import toneout
 from toneout_host.audio.write import wav_bytes
 from toneout_host.bench import guard
+from toneout_host.bench.rig import Rig
+from toneout_host.bench.server import Bench
 from toneout_host.signals.tones import page, to_pcm
+from toneout_host.station_file import parse_station
 
 
 @pytest.fixture(scope="module")
@@ -62,6 +67,19 @@ def test_beyond_loopback_it_wants_its_key():
 
     assert refused({}) and refused({guard.COOKIE: "wr\xf6ng"}) and not refused({guard.COOKIE: "right"})
     assert guard.is_loopback("127.0.0.1") and guard.is_loopback("::1") and not guard.is_loopback("0.0.0.0")
+
+
+def test_the_printed_address_hands_the_browser_its_key(tmp_path):
+    async def visit():
+        client = TestClient(Bench(Rig(parse_station(STATION), None), "right", str(tmp_path)).web, host="127.0.0.1")
+        paths = ("/api/frame", "/?key=wrong", "/board/", "/?key=right", "/api/frame")
+        return [(await client.get(path)).status_code for path in paths]
+
+    assert asyncio.run(visit()) == [403, 200, 403, 200, 200]
+
+
+def test_another_programs_cookies_do_not_lock_the_browser_out(bench):
+    assert [bench.ask("GET", path, Cookie="a=" + "x" * 4000)[0] for path in ("/", "/board/api/status")] == [200, 200]
 
 
 def test_bad_and_stalled_requests_disturb_nothing(bench):

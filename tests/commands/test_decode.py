@@ -109,6 +109,13 @@ def test_knox_codes_are_withheld(digits, tones, station, shown):
     assert signal.get("digits") == shown and (shown or signal.keys() == {"event", "t"})
 
 
+@pytest.mark.parametrize("tilt_db", [-8, 8])
+def test_slow_knox_digits_do_not_come_out_as_pages(tilt_db):
+    assert {signal["event"] for signal in heard(keypad("4417093", "knox", 2.25, 0.04, tilt_db=tilt_db), STATION)} == {
+        "withheld"
+    }
+
+
 def test_the_plot_blanks_withheld_digits_and_does_not_grow():
     panel = Panel("x")
     panel.add(to_pcm(join(keypad("4417093", "knox"), silence(3))))

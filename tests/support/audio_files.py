@@ -37,12 +37,13 @@ def wav(samples, rate=8000, kind="i2", extensible=False, data_size=None, before=
     return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", layout) + before + chunk(b"data", data, data_size) + after)
 
 
-def encode(path, samples, rate, codec, options=None, container_format=None):
+def encode(path, samples, rate, codec, options=None):
     import av
 
-    frame = av.AudioFrame.from_ndarray(np.asarray(samples, np.float32)[None], format="fltp", layout="mono")
+    layout, channels = ("stereo", 2) if codec == "vorbis" else ("mono", 1)  # all that FFmpeg's own Vorbis can write
+    frame = av.AudioFrame.from_ndarray(np.array([samples] * channels, np.float32), format="fltp", layout=layout)
     frame.sample_rate = rate
-    with av.open(str(path), "w", format=container_format, options=options or {}) as container:
-        stream = container.add_stream(codec, rate=rate, layout="mono")
+    with av.open(str(path), "w", options=options or {}) as container:
+        stream = container.add_stream(codec, rate=rate, layout=layout, options={"strict": "experimental"})
         container.mux(stream.encode(frame) + stream.encode(None))
     return path

@@ -112,6 +112,8 @@ def test_the_same_two_codes_however_they_are_laid_out(text):
         ("Name,A,Length,B,Length\nP,2807,0.75,1180,0.25", [("P", (2807, 1180), (0.75, 0.25))]),
         ("Name,A,B,A duration (ms),B duration (ms)\nP,2807,1180,750,250", [("P", (2807, 1180), (0.75, 0.25))]),
         ("P,457.900,1.000,1433.400,3.000", [("P", (457.9, 1433.4), (1, 3))]),
+        ("B length,B,A length,A,Name\n0.25,1180,0.75,2807,P", [("P", (2807, 1180), (0.75, 0.25))]),
+        ("Fire,600.9,832.5\nRescue,1153.4,1285.8\nTotal,1754.3,2118.3", [FIRE, RESCUE]),
         ("P,457.9,1433.4,1,3", [("P", (457.9, 1433.4), (1, 3))]),
         ("P;810;1.430", [("P", (810, 1430))]),
         ("P,600.9,4,600.9,4", [("P", (600.9,), (8,))]),
@@ -180,6 +182,11 @@ def test_encodings_and_line_ends(encoding, end):
     assert ("--encoding" in said(listing)) == encoding.startswith("cp")
 
 
+def test_stray_bytes_cost_no_row_and_no_other_name():
+    listing = parse("Crépe Müller,600.9,832.5\n".encode() + b"Zo\xeb\0,1153.4,1285.8\nBad,600.9,83\x002.5")
+    assert checked(listing.codes) == ["Crépe Müller", "Zoë"] and "line 3" in said(listing)
+
+
 def test_an_encoding_can_be_given():
     assert parse("Часть,600.9,832.5".encode("cp1251"), "cp1251").codes[0].name == "Часть"
     with pytest.raises(InputError, match="not a known encoding"):
@@ -207,7 +214,7 @@ def bomb():
         (lambda: b"%PDF-1.7", "a PDF"),
         (lambda: b"\xd0\xcf\x11\xe0", "save it as .xlsx"),
         (lambda: b"RIFF....WAVE", "toneout learn"),
-        (lambda: bytes(range(256)), "not a text file"),
+        (lambda: bytes(range(256)) * 9, "not a text file"),
         (lambda: workbook(("A", [["x"]]))[:-90], "damaged"),
         (lambda: b"x,600.9,832.5\n" * 20_001, "limit of 20000 rows"),
         (bomb, "limit of 40 MB"),
@@ -266,4 +273,4 @@ def test_any_text_gives_a_message_or_codes_that_a_station_file_takes(rows, separ
         return
     if listing.codes:
         assert len(set(checked(listing.codes))) == len(listing.codes)
-    assert all(remark.isprintable() for remark in listing.remarks)
+    assert all(min(remark) >= " " for remark in listing.remarks)

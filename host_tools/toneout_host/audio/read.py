@@ -12,6 +12,7 @@ import numpy as np
 
 from toneout_host.audio import wav
 from toneout_host.audio.convert import Converter, Pcm
+from toneout_host.audio.recognise import TELLING_BYTES, looks_compressed
 from toneout_host.audio.source import HIGHEST_RATE, LOWEST_RATE, BadAudioError, Frames, Rewound, cut_off
 from toneout_host.errors import InputError
 from toneout_host.signals.tones import RATE
@@ -62,14 +63,14 @@ class Recording:
         return open(self.path, "rb")
 
     def _frames(self, file: io.BufferedReader) -> Frames:
-        start = file.read(12)
+        start = file.read(TELLING_BYTES)
         if not start:
             raise BadAudioError("it is empty")
         file = _rewind(file, start)
         may_be_raw = self.path == STANDARD_INPUT or self.path.lower().endswith(_RAW_ENDINGS)
         if wav.is_wav(start):
             yield from self._wav_frames(file)
-        elif may_be_raw and not _is_compressed(start):
+        elif may_be_raw and not looks_compressed(start):
             yield from self._plain_frames(file, wav.Layout(self.raw_rate))
         else:
             yield from self._compressed_frames(file)
@@ -79,10 +80,12 @@ class Recording:
         if layout.is_plain:
             yield from self._plain_frames(file, layout)
             return
-        present = _bytes_left(file)
-        yield from self._compressed_frames(_rewind(file, header), whole_wav=layout.data_bytes is None)
-        if present is not None and layout.data_bytes and layout.bytes_a_second and present < layout.data_bytes - 1:
-            raise cut_off(present / layout.bytes_a_second, layout.data_bytes / layout.bytes_a_second)
+        present, seconds = _bytes_left(file), 0.0
+        for rate, frames in self._compressed_frames(_rewind(file, header), whole_wav=layout.data_bytes is None):
+            seconds += len(frames) / rate
+            yield rate, frames
+        if present is not None and layout.data_bytes and present < layout.data_bytes - 1:
+            raise cut_off(seconds)
 
     def _plain_frames(self, file: io.BufferedReader, layout: wav.Layout) -> Frames:
         self._note_length((layout.data_bytes or _bytes_left(file) or 0) / (layout.rate * layout.frame_bytes))
@@ -108,10 +111,6 @@ def read_all(path: Path | str, raw_rate: int = RATE) -> Pcm:
 def expand_wildcards(paths: list[str]) -> list[str]:
     """Windows leaves *.wav for the program to expand."""
     return [found for path in paths for found in (not os.path.exists(path) and sorted(glob.glob(path))) or [path]]
-
-
-def _is_compressed(start: bytes) -> bool:
-    return start.startswith((b"OggS\0", b"fLaC", b"ID3\2\0", b"ID3\3\0", b"ID3\4\0")) or start[4:8] == b"ftyp"
 
 
 def _rewind(file: io.BufferedReader, taken: bytes) -> io.BufferedReader:

@@ -25,7 +25,6 @@ class Layout:
     channels: int = 1
     encoding: int = _INTEGER
     frame_bytes: int = 2
-    bytes_a_second: int = 0
     data_bytes: int | None = None  # None: to the end of the file
 
     @property
@@ -76,12 +75,12 @@ def read_header(file: io.BufferedReader) -> tuple[Layout, bytes]:
 
 
 def _read_format(body: bytes) -> Layout:
-    encoding, channels, rate, bytes_a_second, frame_bytes = struct.unpack_from("<HHIIH", body)
+    encoding, channels, rate, _, frame_bytes = struct.unpack_from("<HHIIH", body)
     if encoding == _EXTENSIBLE:
         encoding = int.from_bytes(body[24:26], "little")
     if not rate or not 1 <= channels <= MOST_CHANNELS:
         raise BadAudioError(f"the WAV header is damaged: it says {channels} channels at {rate} Hz")
-    return Layout(rate, channels, encoding, frame_bytes, bytes_a_second)
+    return Layout(rate, channels, encoding, frame_bytes)
 
 
 def _is_chunk_name(name: bytes) -> bool:

@@ -42,7 +42,7 @@ class Bench:
         self._folder = folder
         self._files = {path.name: path.read_bytes() for path in _STATIC.iterdir() if path.suffix in _TYPES}
         self._site = SimulatedSite(rig.reachable_app)
-        self._web = web = Microdot()
+        self.web = web = Microdot()
         web.before_request(self._guard)
         web.get("/")(self._page)
         web.get("/static/<name>")(self._file)
@@ -68,11 +68,11 @@ class Bench:
         """In place of microdot's own, which waits for ever and prints a traceback for whatever is not HTTP."""
         with contextlib.closing(writer), contextlib.suppress(*_CONNECTION_ENDS):
             async with asyncio.timeout(_PATIENCE_SECONDS):
-                request = await Request.create(self._web, reader, writer, writer.get_extra_info("peername"))
+                request = await Request.create(self.web, reader, writer, writer.get_extra_info("peername"))
             if request:
                 if request.path == "/api/recording":
                     request.max_content_length = view.LARGEST_RECORDING
-                response = await self._web.dispatch_request(request)
+                response = await self.web.dispatch_request(request)
                 response.headers.update(guard.HEADERS)
                 async with asyncio.timeout(_PATIENCE_SECONDS):
                     await response.write(_Writer(writer))
@@ -85,7 +85,7 @@ class Bench:
     async def _page(self, request: Request) -> Response:
         response = await self._file(request, "index.html")
         if self.key and guard.has_key(request.args.get("key"), self.key):
-            response.headers["Set-Cookie"] = f"{guard.COOKIE}={self.key}; Path=/; HttpOnly; SameSite=Strict"
+            response.headers["Set-Cookie"] = [f"{guard.COOKIE}={self.key}; Path=/; HttpOnly; SameSite=Strict"]
         return response
 
     async def _file(self, request: Request, name: str) -> Response:

@@ -1,5 +1,6 @@
 """A paging code as found in somebody's list, and the rules that every kind of list shares."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,6 +10,7 @@ from toneout.store.sections.station import HIGHEST_HZ, LOWEST_HZ
 MOST_TONES = 4
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.2, 20.0  # what a station file's `timing` takes
 MOST_ROWS = 20_000
+_JOINERS = "\u200c\u200d"  # invisible, but part of some scripts' spelling, and of emoji
 
 
 @dataclass
@@ -40,7 +42,8 @@ class BadRowError(Exception):
 
 def one_line(text: str) -> str:
     """Without line breaks, doubled spaces or anything invisible, such as a terminal's escape codes."""
-    return " ".join("".join(c for c in text if c.isprintable() or c.isspace()).split())
+    text = re.sub(r"\x1b\[[\d;]*m", "", text)
+    return " ".join("".join(c for c in text if c.isprintable() or c.isspace() or c in _JOINERS).split())
 
 
 def quoted(text: str) -> str:
@@ -75,7 +78,7 @@ def make_code(place: str, name: str, tones: Sequence[float], timing: Sequence[fl
     if len(lengths) != len(tones):
         lengths = []
     if len(tones) > 1 and len(set(tones)) == 1:
-        remarks.append("A equals B, which is one long tone")
+        remarks.append("A equals B, which is one long tone" + (" as long as both together" if lengths else ""))
         tones, lengths = tones[:1], [sum(lengths)] if lengths else []
     if len(tones) > MOST_TONES:
         raise BadRowError(f"it has {len(tones)} tones, and a code has at most {MOST_TONES}; give each code its own row")

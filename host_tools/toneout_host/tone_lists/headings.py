@@ -15,6 +15,7 @@ _PLACES = {
 _TONE_WORDS = {"tone", "tones", "freq", "freqs", "frequency", "frequencies", "hz", "khz", "f", "ton", "tono"}
 _LENGTH_WORDS = {"length", "len", "duration", "dur", "time", "timing", "seconds", "secs", "sec", "s", "ms", "msec"}
 _FILLERS = {"in", "of", "the", "tenths", "x", "10", "min", "minimum"}
+_KNOWN_WORDS = {*_PLACES, *_TONE_WORDS, *_LENGTH_WORDS, *_FILLERS}
 # These mark the channel's own frequency and squelch tone, or a tone's catalogue number.
 _NOT_PAGING = {"pl", "ctcss", "dpl", "dcs", "mhz", "rx", "tx", "reed", "code", "tolerance", "gap", "max", "delay"}
 _NAME_WORDS = (
@@ -36,67 +37,81 @@ class Columns:
     has_minimums: bool = False
 
 
-def _words(cell: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", cell[:80]).lower()
-    text = re.sub(r"tones?|freq(?:uenc(?:y|ies)|s)?|length|duration|name", r" \g<0> ", text)
-    return re.findall(r"1st|2nd|3rd|4th|[^\W\d_]+|\d+", text)
+class _Heading:
+    def __init__(self, column: int, cell: str) -> None:
+        text = "" if read_number(cell) else unicodedata.normalize("NFKC", cell[:80]).lower()
+        spaced = re.sub(r"tones?|freq(?:uenc(?:y|ies)|s)?|length|duration|name", r" \g<0> ", text)
+        self.column = column
+        self.words = words = re.findall(r"1st|2nd|3rd|4th|[^\W\d_]+|\d+", spaced)
+        self.places = [_PLACES[word] for word in words if word in _PLACES]
+        self.others = [word for word in words if word not in _KNOWN_WORDS]
+        self.name_rank = next((rank for rank, word in enumerate(_NAME_WORDS) if word in words), None)
+        self.is_minimum = text in _MINIMUMS or self.says({"min", "minimum"})
+
+    def says(self, words: set[str]) -> bool:
+        return not words.isdisjoint(self.words)
+
+    def role(self, row: list["_Heading"]) -> str | None:
+        # "Pager A" is a tone when "Pager B" stands beside it.
+        paired = bool(self.places) and sum(bool(h.places) and set(self.others) <= set(h.words) for h in row) > 1
+        says_tone = self.says(_TONE_WORDS)
+        if self.name_rank is not None and not (paired and (says_tone or self.says({"a", "b"}))):
+            return "name"
+        if self.says(_NOT_PAGING) or len(self.others) > 2:
+            return None
+        if self.says(_LENGTH_WORDS):
+            return "length" if self.places or not self.others else None
+        if self.places:
+            return "tone" if says_tone or paired or not self.others else None
+        return "tone" if says_tone and len(self.others) < 2 else None
 
 
 def read_headings(cells: list[str]) -> list[Columns] | None:
     """None unless the row is one of headings."""
     if count_tones(cells):
         return None
-    words = [[] if read_number(cell) else _words(cell) for cell in cells]
+    row = [_Heading(column, cell) for column, cell in enumerate(cells)]
+    known = [(heading, role) for heading in row if (role := heading.role(row))]
+    # A name's heading that comes round again begins another table, set beside the first.
+    tables: list[list[tuple[_Heading, str]]] = [[]]
+    for heading, role in known:
+        if role == "name" and any(heading.words == earlier.words for earlier, _ in tables[-1]):
+            tables.append([])
+        tables[-1].append((heading, role))
+    return [code for table in tables for code in _settled(_codes_of(table))] or None
+
+
+def _codes_of(table: list[tuple[_Heading, str]]) -> list[Columns]:
+    names = sorted((heading.name_rank, heading.column) for heading, role in table if role == "name")
     codes: list[Columns] = []
-    names: list[tuple[int, int]] = []
-    new_names, last_place = False, None
-    for column, heading in enumerate(words):
-        places = [_PLACES[word] for word in heading if word in _PLACES]
-        is_length, is_tone = bool(_LENGTH_WORDS & set(heading)), bool(_TONE_WORDS & set(heading))
-        others = [w for w in heading if w not in _PLACES and w not in _TONE_WORDS | _LENGTH_WORDS | _FILLERS]
-        ranks = [rank for rank, word in enumerate(_NAME_WORDS) if word in heading]
-        if ranks and not (places and (is_tone or places[0] < 2) and _paired(words, others)):
-            names = [*(names if new_names or not _repeats(words, column) else []), (ranks[0], column)]
-            new_names = True
-        elif _NOT_PAGING & set(heading) or len(others) > 2:
-            continue
-        elif is_length:
-            place = places[0] if places else last_place
-            owner = next((code for code in reversed(codes) if place in code.tones), None)
-            if owner and ("".join(heading) == cells[column].lower() in _MINIMUMS or {"min", "minimum"} & set(heading)):
-                owner.has_minimums = True
-            elif owner and place is not None and (places or not others):
-                owner.lengths.setdefault(place, (column, bool({"ms", "msec"} & set(heading))))
-        elif (places and (is_tone or not others or _paired(words, others))) or (is_tone and len(others) < 2):
-            place = last_place = places[0] if len(places) == 1 else ANY
+    lengths: list[tuple[_Heading, int, int]] = []  # with its place, and the number of the code it stands in
+    place = 0
+    for heading, role in table:
+        if role == "tone":
+            place = heading.places[0] if len(heading.places) == 1 else ANY
             if not codes or place in codes[-1].tones:
-                codes.append(Columns([], " ".join(others).title()))
-            codes[-1].tones[place] = column
-            codes[-1].in_khz |= "khz" in heading
-            new_names = False
-        if codes and (len(codes) == 1 or not codes[-1].names) and not (new_names and _repeats(words, names[0][1])):
-            codes[-1].names = [column for _, column in sorted(names)]
-    return _settled(codes, words)
+                codes.append(Columns([column for _, column in names], " ".join(heading.others).title()))
+            codes[-1].tones[place] = heading.column
+            codes[-1].in_khz |= heading.says({"khz"})
+        elif role == "length":
+            lengths.append((heading, heading.places[0] if heading.places else place, max(0, len(codes) - 1)))
+    for heading, place, number in lengths if codes else ():
+        if heading.is_minimum:
+            codes[number].has_minimums = True
+        else:
+            codes[number].lengths.setdefault(place, (heading.column, heading.says({"ms", "msec"})))
+    return codes
 
 
-def _paired(words: list[list[str]], others: list[str]) -> bool:
-    """Whether another heading has the same words and a place of its own, as "Pager B" has beside "Pager A"."""
-    return sum(set(others) <= set(heading) and bool(_PLACES.keys() & set(heading)) for heading in words) > 1
-
-
-def _repeats(words: list[list[str]], column: int) -> bool:
-    return words[column] in words[:column]
-
-
-def _settled(codes: list[Columns], words: list[list[str]]) -> list[Columns] | None:
+def _settled(codes: list[Columns]) -> list[Columns]:
     if any(len(code.tones.keys() - {ANY}) > 1 for code in codes):
         # Beside A and B, a column headed "Frequency" or "Tone" is the radio channel's.
         for code in codes:
             code.tones.pop(ANY, None)
         codes = [code for code in codes if code.tones]
     elif not (codes and codes[0].names):
-        return None  # a title such as "Paging tones"
-    elif all(code.tones.keys() == {ANY} for code in codes) and len({tuple(code.names) for code in codes}) == 1:
+        return []  # a title such as "Paging tones"
+    elif all(code.tones.keys() == {ANY} for code in codes):
         # "Name, Tone, Tone" or "Name, Low tone, High tone": in the order written.
         codes = [
             Columns(

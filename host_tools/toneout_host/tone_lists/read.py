@@ -1,6 +1,7 @@
 """Reads a tone list of any supported kind, going by what is in the file and not by its name."""
 
 import codecs
+import re
 from pathlib import Path
 
 from toneout_host.errors import InputError
@@ -11,6 +12,8 @@ from toneout_host.tone_lists.table import read_table
 from toneout_host.tone_lists.twotonedetect import is_twotonedetect, read_twotonedetect
 
 LARGEST_FILE = 4 << 20
+_MOST_STRAY_ZEROS = 3  # more, and it is no text file
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _AUDIO = "a recording; `toneout learn` finds the codes in one"
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx or CSV",
@@ -55,8 +58,19 @@ def _text(data: bytes, name: str, encoding: str | None, listing: Listing) -> str
             "".encode(codecs.lookup(encoding).name)
         except (LookupError, UnicodeError):
             raise InputError(f"--encoding: {encoding} is not a known encoding; try utf-8, cp1252 or cp850") from None
-    elif encoding_of(data) == "cp1252":
+        return decode_text(data, name, encoding)
+    if encoding_of(data).startswith(("utf-16", "utf-32")):
+        return decode_text(data, name)
+    data = data.rstrip(b"\0")
+    if data.count(0) <= _MOST_STRAY_ZEROS:
+        data = data.replace(b"\0", b"\x7f")  # Dropped from a name; in a number, it costs that row alone.
+    text = data.decode("utf-8", "surrogateescape")
+    if strays := _STRAY_BYTE.findall(text):
         # Windows-1252 leaves these five bytes unused. The DOS code page has a letter for each.
-        encoding = "cp850" if set(data) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else "cp1252"
-        listing.remarks.append(f"it is not UTF-8 and was read as {encoding}; if names look wrong, give --encoding")
-    return decode_text(data, name, encoding)
+        legacy = "cp850" if set(data) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else "cp1252"
+        if sum(not letter.isascii() for letter in text) >= 2 * len(strays):  # mostly UTF-8, with something pasted in
+            text = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode(legacy), text)
+        else:
+            text = data.decode(legacy)
+        listing.remarks.append(f"what is not UTF-8 in it was read as {legacy}; if names look wrong, give --encoding")
+    return decode_text(text.encode(), name, "utf-8")

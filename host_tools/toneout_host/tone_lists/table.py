@@ -21,6 +21,7 @@ from toneout_host.tone_lists.rows import Row
 from toneout_host.tone_tables import nearest_standard
 
 _SAYS_LONG = re.compile(r"all.?call|\blong\b|\bgroup\b|\bsingle\b", re.IGNORECASE)
+_SAYS_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|average", re.IGNORECASE)
 _SHORTEST_LONG_SECONDS = 2.0
 _NEVER_A_NAME = re.compile(r"\S@\S|://")
 _LONGEST_LENGTH = 60  # a number up to this beside a tone is taken for its seconds
@@ -42,6 +43,9 @@ class _Entry:
 
 def read_table(rows: list[Row], listing: Listing) -> None:
     entries = list(_entries([row for row in rows if any(row.cells)], listing))
+    for entry in entries:
+        if _SAYS_TOTAL.fullmatch(entry.name):
+            entry.fault = "it is a spreadsheet's total, not a code"
     in_tenths = _is_in_tenths([entry.tones for entry in entries if entry.tones and not entry.fault])
     if in_tenths:
         listing.remark_once("the whole list was read as tenths of a hertz, so that 6009 means 600.9 Hz")
