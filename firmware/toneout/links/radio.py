@@ -29,23 +29,23 @@ class Radio:
         self._waiting: list = []  # (meaning, when it became true); no meaning twice, so five at most
         self._sent: Any = None  # the entry that went last, while a reply may still come
         self._attempts = self._voice_ms = self._voice_by_ms = self._clear_ms = self._reply_by_ms = 0
-        self._polled_ms = self._call_sign_ms = 0
+        self._polled_ms = self._call_sign_ms = self._jitter_ms = 0
 
     def event(self, event: dict) -> None:
         kind, why, settings = event["event"], event.get("why"), self._settings
-        if kind == "page":
-            if event.get("source", "radio") == "radio":
-                self._voice_ms = 0
-                self._voice_by_ms = self._app.now_ms + settings["voice_ms"]
+        by_radio = event.get("source", "radio") == "radio"
+        if kind == "page" and by_radio:
+            self._voice_ms = 0
+            self._voice_by_ms = self._app.now_ms + settings["voice_ms"]
         elif kind == "incident":
             if why in ("acknowledged", "responding"):
                 self._queue(why)
             elif why in ("new", "retone") and event["kind"] != "all_call":
                 self._queue("received")
-        elif kind == "notice" and why in ("test", "test_heard"):
+        elif kind == "notice" and why in ("test", "test_heard") and by_radio:
             # Any page counts as the test heard, but one that every station shares must not be answered.
-            kinds = [page.kind for page in self._app.config["pages"] if page.name == event["name"]]
-            if "all_call" not in kinds and "announcement" not in kinds:
+            pages = self._app.config["pages"]
+            if all(page.kind in ("test", "call", "siren") for page in pages if page.name == event["name"]):
                 self._queue("test_heard")
         elif self._sent and (
             (kind == "mdc" and event["op"] == "23" and event["unit"] == settings["unit_id"])

@@ -11,6 +11,8 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from toneout.station.station import Station
 
 _ONE_TIME_DIGITS = const(6)
@@ -26,8 +28,8 @@ class Knox:
         self._box = station.config["knox"]
         # Stored, version 1: the next counter of each list; the wrong codes lately heard; and for a key that is out,
         # [the vehicle, or None if there was no release; the UTC of its removal; whether it is overdue].
-        stored = station.state.get("knox", None) or (1, {}, 0, None)
-        _, self._counters, self._wrong, self._key = stored
+        self._stored: Any = station.state.get("knox", None) or [1, {}, 0, None]
+        self._counters, self._wrong, self._key = self._stored[1:4]
         self.key_out = bool(self._key)
         now_ms = station.now_ms
         self._heard: list = []
@@ -35,19 +37,18 @@ class Knox:
         self._settled_ms = now_ms + _SETTLE_MS
         self._removed_ms: int | None = None
         self._requested_ms = self._released_ms = 0
-        self._vehicle = self._opening = None
-        self._busy = True
+        self._vehicle: Any = None
+        self._opening: Any = None
+        self._busy = self._taken = True
 
     def _save(self) -> None:
-        self._station.state.set("knox", [1, self._counters, self._wrong, self._key], True)
+        # The store must be given the same list again: a new one would compare equal, its parts having changed in place.
+        self._stored[2], self._stored[3] = self._wrong, self._key
+        self._station.state.set("knox", self._stored, True)
         self._busy = True
 
     def digits(self, signal: dict) -> None:
         station, box, digits = self._station, self._box, signal["digits"]
-        radio = station.config["radio"]
-        if radio and digits == radio["reply"]:
-            station.emit("dtmf", **signal)  # Dispatch's answer to us; the validator has shown that it is no code.
-            return
         name, line, wrong = self._match(digits, signal["tones"])
         if box["request_ms"] and station.now_ms >= self._requested_ms:
             if name:
@@ -60,17 +61,21 @@ class Knox:
             self.tick(station.now_ms)
         elif wrong and self._wrong < box["wrong_codes"] and digits not in self._heard:
             self._heard.append(digits)
-            self._wrong += 1
-            # Only the first and the last are journalled, so that guesses cannot push releases out of the trail.
-            if self._wrong in (1, box["wrong_codes"]):
-                self._forget_ms = station.now_ms + box["lockout_ms"]
-                if self._wrong > 1:
-                    station.emit("knox", "locked_out", count=self._wrong, minutes=box["lockout_ms"] // 60_000)
-                elif not line:
-                    station.emit("knox", "wrong_code")
-            if line:
-                station.emit("knox", "code_reused", line=line)
-            self._save()
+            self._count_wrong(line)
+
+    def _count_wrong(self, reused_line: int) -> None:
+        station, box = self._station, self._box
+        self._wrong += 1
+        if reused_line:
+            station.emit("knox", "code_reused", line=reused_line)
+        elif self._wrong == 1 and (box["request_ms"] or station.incidents.open):
+            # Told only when someone may be waiting, so that other vehicles cannot push releases out of the trail.
+            station.emit("knox", "wrong_code")
+        if self._wrong in (1, box["wrong_codes"]):
+            self._forget_ms = station.now_ms + box["lockout_ms"]
+        if self._wrong == box["wrong_codes"]:
+            station.emit("knox", "locked_out", count=self._wrong, minutes=box["lockout_ms"] // 60_000)
+        self._save()
 
     def _match(self, digits: str, tones: str) -> tuple:
         """(the vehicle or None, the line of its list or 0, whether the string has a code's shape).

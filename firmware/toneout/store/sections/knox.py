@@ -47,7 +47,9 @@ def _vehicles(root: Section) -> tuple:
     vehicles: list = []
     for vehicle in root.sections("knox", _MOST_VEHICLES):
         name = vehicle.text("name", longest=60)
-        tones = vehicle.choice("tones", "dtmf", sorted(TONE_SETS_HZ))
+        tones = str(vehicle.raw("tones") or "dtmf").strip().lower()
+        if tones not in TONE_SETS_HZ:
+            vehicle.refuse("tones", 'must be "dtmf" or "knox"')  # What was typed might be the code.
         code, secret = _code(vehicle), _secret(vehicle)
         length = len(code) + (_ONE_TIME_DIGITS if secret else 0)
         if code and length < 5:
@@ -77,7 +79,12 @@ def read(root: Section, config: dict, board: "dict | None") -> "dict | None":
         "wrong_codes": box.whole("wrong_codes", 10, 3, 50),
         "lockout_ms": box.duration_ms("lockout_minutes", 10, 1, 120),
     }
-    if box.flag("request_switch"):
+    requested = box.flag("request_switch")
+    if not vehicles:
+        if box.given:
+            box.warn(None, "has no effect without a [[knox]] table that gives a vehicle's name and code")
+        return None
+    if requested:
         config["inputs"].append("knox_request")
     else:
         knox["request_ms"] = 0
@@ -87,10 +94,6 @@ def read(root: Section, config: dict, board: "dict | None") -> "dict | None":
         config["inputs"].append("knox_key")
     elif "overdue_minutes" in box.table:
         box.warn("overdue_minutes", "needs a switch that senses the key; if one is wired, add key_switch = true")
-    if not vehicles:
-        if box.given:
-            box.warn(None, "has no effect without a [[knox]] table that gives a vehicle's name and code")
-        return None
     config["outputs"]["knox_release"] = ("knox_release", knox["release_ms"])
     config["keypads"] = tuple(sorted({vehicle[1] for vehicle in vehicles}))
     return knox

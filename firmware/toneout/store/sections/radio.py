@@ -1,7 +1,6 @@
 """[radio]: what the station transmits, and when."""
 
-from toneout.compat import unload
-from toneout.store.section import REQUIRED, Section, shown
+from toneout.store.section import Section, shown
 
 MEANINGS = ("received", "acknowledged", "responding", "test_heard")
 MORSE_WORDS = ("R", "ACK", "RSP", "TST")
@@ -31,10 +30,19 @@ def _word(radio: Section, key: str, required: bool, allowed: str, longest: int, 
     return ""
 
 
+def _format(radio: Section) -> str:
+    """The format's name, or '' if it is wrong."""
+    typed = radio.table.get("ack")
+    if isinstance(typed, str) and "".join(c for c in typed[:20].lower() if c not in " -_") in ("mdc", "mdc1200"):
+        radio.raw("ack")
+        return "mdc1200"
+    if typed is None:
+        radio.raw("ack", True)
+    return radio.choice("ack", "", ("mdc1200", "dtmf", "morse"))
+
+
 def _unit_id(radio: Section, ack: str) -> str:
-    if radio.table.get("ack") is None or (radio.problems and radio.problems[-1][0] == ("radio", "ack")):
-        return _word(radio, "unit_id", True, *_UNIT_IDS["morse"])  # Only the format is known to be wrong.
-    unit = _word(radio, "unit_id", True, *_UNIT_IDS[ack])
+    unit = _word(radio, "unit_id", True, *_UNIT_IDS[ack or "morse"])
     if unit and ack == "mdc1200":
         unit = ("000" + unit)[-4:]
         if unit in ("0000", "FFFF"):
@@ -73,13 +81,12 @@ def _check_lengths(radio: Section, settings: dict) -> int:
                 cause = "takes %.1f s to send with key_up_seconds, and the limit is %.1f s; shorten one of them"
                 radio.refuse(key, cause % (ms / 1000, limit_ms / 1000 - 0.1))
                 break
-    unload("toneout.links.radio_tones")
     return longest_ms
 
 
 def read(root: Section, config: dict, board: "dict | None") -> dict:
     radio = root.section("radio")
-    ack = radio.choice("ack", REQUIRED, ("mdc1200", "dtmf", "morse"))
+    ack = _format(radio)
     unit = _unit_id(radio, ack)
     usual_slot = int(unit or "0", 10 if unit.isdigit() else 36) % _SLOTS
     settings = {
@@ -98,7 +105,7 @@ def read(root: Section, config: dict, board: "dict | None") -> dict:
     }
     if settings["repeats"] and ack == "morse":
         radio.refuse("repeats", "must be 0: Morse is long, and is never repeated")
-    if unit:
+    if ack and unit:
         config["outputs"]["ptt"] = ("ptt", _check_lengths(radio, settings))
     for name, _, code, secret in (config.get("knox") or {}).get("vehicles", ()):
         if not secret and code in (unit, unit + "#") + tuple(settings["messages"].values()):
