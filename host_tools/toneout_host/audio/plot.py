@@ -11,7 +11,7 @@ from toneout_host.audio.listen import Signal
 from toneout_host.audio.spectrogram import BIN_HZ, BINS, FLOOR_DBFS, HOP, Spectrogram
 from toneout_host.errors import InputError
 from toneout_host.signals.tones import RATE
-from toneout_host.tone_lists.codes import spelled
+from toneout_host.tone_lists.codes import one_line, spelled
 
 ENDINGS = (".png", ".svg", ".pdf")
 MOST_PANELS = 24
@@ -27,7 +27,7 @@ class Panel:
     """One recording. As it grows, neighbouring columns are merged, so that its memory does not."""
 
     def __init__(self, title: str) -> None:
-        self.title = title
+        self.title = one_line(title)[-120:]
         self.marks: list[Signal] = []
         self._spectrogram = Spectrogram()
         self._image = np.zeros((_MOST_COLUMNS, BINS), np.uint8)

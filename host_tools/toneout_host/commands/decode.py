@@ -18,7 +18,7 @@ _AUDIO = "WAV, MP3, M4A, FLAC or Ogg files; - is standard input, which may be ra
 
 
 def run(
-    audio: Annotated[list[str], typer.Argument(metavar="AUDIO...", help=_AUDIO)],
+    audio: Annotated[list[str], typer.Argument(metavar="AUDIO", help=_AUDIO)],
     station: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Name this station's pages, and explain its near misses.")
     ] = None,

@@ -22,7 +22,7 @@ def _option(text: str, metavar: str) -> typer.models.OptionInfo:
 
 
 def run(
-    signals: Annotated[list[str], typer.Argument(metavar="SIGNAL...", help=_SIGNALS)],
+    signals: Annotated[list[str], typer.Argument(metavar="SIGNAL", help=_SIGNALS)],
     out: Annotated[
         str | None, typer.Option("--out", "-o", metavar="FILE.wav", help="Write a WAV; - is a pipe.")
     ] = None,

@@ -9,7 +9,7 @@ from toneout_host.errors import InputError
 
 
 def run(
-    audio: Annotated[list[str], typer.Argument(metavar="AUDIO...", help="Recordings of pages, as for decode.")],
+    audio: Annotated[list[str], typer.Argument(metavar="AUDIO", help="Recordings of pages, as for decode.")],
     match: Annotated[
         list[str] | None, typer.Option(metavar="TONE", help="Only codes with this tone. May be given several times.")
     ] = None,
