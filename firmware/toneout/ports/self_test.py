@@ -1,2 +1,0 @@
-def failed_kernels(config: dict, port: object) -> list:
-    return []
