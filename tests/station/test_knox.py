@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.outside import micropython
 from tests.support.station import Heard, Rig
+from toneout.app import App
 from toneout.explain import explain
 from toneout.station.knox_one_time import hotp
 from toneout_host.signals import voice
@@ -152,6 +153,18 @@ def test_a_key_that_is_out_stays_out_through_a_power_cut_and_keeps_its_time():
     rig.run(5)
     assert rig.whys("knox") == ["released", "removed", "overdue"]
     assert troubles(rig) == ["knox_overdue"]
+
+
+def test_a_slow_start_does_not_misread_the_switch():
+    rig = Rig(SWITCHED)
+    send(rig, CODE)
+    move_key(rig, True)
+    rig.power_off()
+    rig.app = App(rig.port)
+    rig.app.listeners.append(rig.note)
+    rig.port.advance(5 * 8000)
+    rig.run(5)
+    assert rig.whys("knox") == ["released", "removed"]
 
 
 def test_with_no_clock_the_overdue_time_runs_from_the_reset():

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _ONE_TIME_DIGITS = const(6)
 _MOST_LISTS = const(24)  # Counters outlive their vehicles, lest an old secret come back with its used codes.
 _GRACE_MS = const(5000)  # The key may leave its switch just after the latch has closed.
-_SETTLE_MS = const(2000)  # After a reset, until the switch has been read.
+_SETTLE_TICKS = const(8)  # After a reset, until the switch has been read, however long the start took.
 _LIGHT_MS = const(60_000)
 
 
@@ -34,7 +34,7 @@ class Knox:
         now_ms = station.now_ms
         self._heard: list = []
         self._forget_ms = now_ms + self._box["lockout_ms"]
-        self._settled_ms = now_ms + _SETTLE_MS
+        self._started_ms, self._settling = now_ms, _SETTLE_TICKS
         self._removed_ms: int | None = None
         self._requested_ms = self._released_ms = 0
         self._vehicle: Any = None
@@ -137,7 +137,7 @@ class Knox:
         if self._removed_ms is not None:
             return station.now_ms - self._removed_ms
         utc, removed = station.clock.utc(), self._key[1]
-        return max(station.now_ms - self._settled_ms, (utc - removed) * 1000 if utc and removed else 0)
+        return max(station.now_ms - self._started_ms, (utc - removed) * 1000 if utc and removed else 0)
 
     def tick(self, now_ms: int) -> None:
         if not self._busy:
@@ -163,7 +163,8 @@ class Knox:
                 station.emit("knox", "lockout_ended")
             self._wrong, self._heard = 0, []
             self._save()
-        if now_ms >= self._settled_ms:
+        self._settling -= self._settling > 0
+        if not self._settling:
             self._follow_key(station.active("knox_key"))
         key = self._key
         if key:
@@ -175,4 +176,4 @@ class Knox:
         station.troubles.set("knox_overdue", bool(key and key[2]))
         station.troubles.set("knox_forced", bool(key and not key[0]))
         station.troubles.set("knox_lockout", self._wrong >= box["wrong_codes"])
-        self._busy = bool(key or self._wrong or self._vehicle or self._opening or now_ms < self._settled_ms)
+        self._busy = bool(key or self._wrong or self._vehicle or self._opening or self._settling)
