@@ -82,12 +82,14 @@ class Connection:
                 time.sleep(0.01)
 
     def ask(self, line: str, answer: str) -> dict[str, Any]:
-        """Repeat a request until the event named `answer` comes: a board that is starting does not read requests."""
+        """Repeat a request until the event named `answer` comes: a board that is starting may miss one."""
         for _ in range(5):
             self.request(line)
             for event in self.events(self.patience_seconds / 5):
                 if event["event"] == answer:
                     return event
+                if event["event"] == "crash" and event.get("why") == "starting":
+                    raise ToolError(f"The decoder cannot start: {event.get('cause')}, at {event.get('place')}.")
         raise ToolError(f"The board on {self.port} is not running toneout. Press its reset button, or flash it.")
 
     def status(self) -> dict[str, Any]:
@@ -95,8 +97,8 @@ class Connection:
         return self.ask("report", "report")
 
     def set_clock(self) -> None:
-        self.ask("report", "report")  # The time must not wait in a queue while the board starts.
-        self.ask(f"clock {round(time.time())}", "report")
+        self.status()  # The time must not wait in a queue while the board starts.
+        self.ask(f"clock {round(time.time())}", "clock_taken")
 
     def audio(self, seconds: float) -> bytes:
         """Up to 4 s of what the decoder hears, as little-endian 16-bit samples at 8 kHz."""

@@ -5,7 +5,6 @@ import base64
 import contextlib
 import hashlib
 import io
-from collections.abc import Callable
 from typing import Any
 
 from mpremote.transport import TransportError
@@ -32,6 +31,10 @@ def digest(path):
 """
 
 
+class NoMicroPythonError(ToolError):
+    """Nothing that toneout can use answers on the port."""
+
+
 class Maintenance:
     def __init__(self, transport: Any, patience_seconds: float) -> None:
         self._transport = transport
@@ -50,7 +53,7 @@ class Maintenance:
                 transport.enter_raw_repl(timeout_overall=seconds / 3)
                 break
         else:
-            raise ToolError(f"MicroPython does not answer on {transport.device_name}.")
+            raise NoMicroPythonError(f"MicroPython does not answer on {transport.device_name}.")
         self.run(_HELPERS)
 
     def leave(self) -> None:
@@ -87,33 +90,28 @@ class Maintenance:
         wanted = self.digest(path)
         if wanted is None:
             raise FileNotFoundError(2, "No such file on the board", path)
-        pieces = []
-
-        def keep(piece: bytes) -> None:
-            pieces.append(piece)
-
+        pieces: list[bytes] = []
         code = f"for chunk in chunks({path!r}):\n print(binascii.b2a_base64(chunk).decode(), end='')"
-        self._transport.exec(_RENEW + code, data_consumer=keep)
+        self._transport.exec(_RENEW + code, data_consumer=pieces.append)
         with contextlib.suppress(ValueError):
             data = base64.b64decode(b"".join(pieces))
             if hashlib.sha256(data).digest() == wanted:
                 return data
         raise ToolError(f"{path} was damaged on its way from the board. Try another cable.")
 
-    def write(self, path: str, data: bytes, progress: Callable[[int], None] | None = None) -> bool:
-        """Copy, verify, then rename into place, so that a cut leaves the old file whole. False if it was the same."""
-        wanted = hashlib.sha256(data).digest()
-        if self.digest(path) == wanted:
-            return False
+    def holds(self, path: str, data: bytes) -> bool:
+        return self.digest(path) == hashlib.sha256(data).digest()
+
+    def write(self, path: str, data: bytes) -> None:
+        """Copy, verify, then rename into place, so that a cut leaves the old file whole."""
+        if self.holds(path, data):
+            return
         self.run(f"file = open({INCOMING!r}, 'wb')")
         for start in range(0, len(data), _CHUNK_BYTES):
             chunk = data[start : start + _CHUNK_BYTES]
             self.run(f"file.write(binascii.a2b_base64({base64.b64encode(chunk)!r}))")
-            if progress:
-                progress(len(chunk))
         self.run("file.close()")
-        if self.digest(INCOMING) != wanted:
+        if not self.holds(INCOMING, data):
             self.run(f"os.remove({INCOMING!r})")
             raise ToolError(f"{path} did not arrive as it was sent; the board keeps the old one. Try another cable.")
         self.run(f"os.rename({INCOMING!r}, {path!r})")
-        return True

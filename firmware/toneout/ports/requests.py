@@ -1,7 +1,7 @@
 """Answers a host tool while the decoder goes on listening. Dropped ten seconds after the last request.
 
 #report          a `report` event: the station's status and the board's
-#clock UTC       set the time, then report
+#clock UTC       set the time; `clock_taken` is the answer
 #meter           a `meter` event eight times a second
 #audio BLOCKS    that many `audio` events, each of 256 samples
 #files           a `files` event: the names and sizes in the store
@@ -49,14 +49,15 @@ class Session:
             send({"event": "files", "sizes": {name: port.files.size(name) for name in port.files.listdir()}})
         elif word == "read":
             self._reading, self._offset, self._crc = words[1], 0, 0
-        elif word in ("report", "clock"):
-            if word == "clock":
-                utc = int(words[1])
-                if not 1_735_689_600 <= utc < 4_102_444_800:  # The years 2025 to 2099, which a DS3231 can hold.
-                    raise ValueError("not a time")
-                app.station.clock.set(utc, "host")
-                port.write_clock(utc)
+        elif word == "report":
             send(self._report())
+        elif word == "clock":
+            utc = int(words[1])
+            if not 1_735_689_600 <= utc < 4_102_444_800:  # The years 2025 to 2099, which a DS3231 can hold.
+                raise ValueError("not a time")
+            app.station.clock.set(utc, "host")
+            port.write_clock(utc)
+            send({"event": "clock_taken"})
         else:
             raise ValueError("not a request")
 

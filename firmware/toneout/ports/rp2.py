@@ -93,6 +93,11 @@ class ChipPort(BoardPort):
         """machine.reset_cause() calls every reset a watchdog's, so a register that outlasts resets holds a note."""
         return ("power", "watchdog", "restart")[min(2, mem32[self._scratch] & 3)]
 
+    def self_test(self) -> bool:
+        self._ring[:8] = b"\x00\x00\xff\x0f\x34\x82\x01\x08"
+        total = centre(self._ring, 0, self.block, 33000)
+        return total == 6708 and list(self.block[:4]) == [-32768, 32520, -23976, -216]
+
     def open_audio(self) -> None:
         ADC(Pin(self.pins["audio_in"][0]))  # Powers the converter, and turns the pad's digital side off.
 

@@ -22,6 +22,17 @@ def _read_json(path: str) -> "dict | None":
         return None
 
 
+def _failed(test: str, wanted: object) -> list:
+    """Known answers catch a compiler or a processor that treats viper code differently. Returns [test] or []."""
+    name = "toneout.hearing." + test
+    try:
+        return [test] if wanted and not __import__(name, None, None, ("self_test",)).self_test() else []  # type: ignore
+    except Exception:
+        return [test]
+    finally:
+        unload(name)
+
+
 def start(runner: "Runner") -> None:
     # Garbage left between the modules as they load would break the heap into pieces too small for the decoder's arrays.
     gc.threshold(_COLLECT_AFTER_BYTES)
@@ -31,19 +42,18 @@ def start(runner: "Runner") -> None:
     runner.port = port = chip.ChipPort(facts)  # type: ignore[attr-defined]
     runner.reset = port.reset_cause()
 
+    # Before the app, so that the test's buffers and the decoder's are never needed together.
+    failed = _failed("self_test", True) + ([] if port.self_test() else ["audio input"])
+
     from toneout.app import App
     from toneout.ports.console import Console
 
-    gc.collect()
     runner.app = app = App(port)
     runner.console = console = Console(runner)
     app.listeners.append(console.send)
     station = app.station
 
-    from toneout.ports.self_test import failed_kernels
-
-    failed = failed_kernels(app.config, port)
-    unload("toneout.ports.self_test")
+    failed += _failed("keypad_self_test", app.config.get("keypads")) + _failed("mdc_self_test", app.config.get("mdc"))
     if failed:
         # It listens all the same: a doubtful decoder is better than none.
         station.emit("crash", "self_test", kernels=failed)

@@ -7,6 +7,7 @@ import tempfile
 import zlib
 from collections import defaultdict
 from collections.abc import Container
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -29,10 +30,11 @@ _OFFLINE_LINKS = ("toneout/links/__init__", "toneout/links/radio")
 # These are loaded for a moment and dropped, so they are stored compressed, which rules out running them in place.
 _PASSING = (
     "toneout/control",
+    "toneout/hearing/keypad_self_test",
+    "toneout/hearing/mdc_self_test",
     "toneout/hearing/self_test",
     "toneout/links/web/changes",
     "toneout/links/web/setup_network",
-    "toneout/ports/self_test",
     "toneout/ports/setting_up",
     "toneout/ports/starting",
     "toneout/ports/stopping",
@@ -130,7 +132,9 @@ def _build(arch: str, fact_items: tuple[tuple[str, Any], ...]) -> bytes:
     facts = dict(fact_items)
     sources, data = prepared(facts)
     head = compile_module(_HEAD, sources.pop(_HEAD), arch)
-    compiled = {path[:-2] + "mpy": compile_module(path, source, arch) for path, source in sources.items()}
+    with ThreadPoolExecutor(4) as pool:
+        codes = pool.map(lambda path: compile_module(path, sources[path], arch), sources)
+        compiled = {path[:-2] + "mpy": code for path, code in zip(sources, codes, strict=True)}
     settling = {path[:-2] + "mpy" for path, source in sources.items() if _settles(path, source, facts)}
     return pack(head, compiled | data, settling)
 

@@ -67,7 +67,7 @@ def place_in_blocks(position: int) -> tuple[int, int]:
 
 
 def trailer(module: bytes, position: int) -> bytes:
-    """The table for a module that starts at `position`, then its length. A function split by a block's end stays out."""
+    """The table for a module that starts at `position`, then its length. One split between blocks is left out."""
     table = b""
     for start, length in function_spans(module):
         block, offset = place_in_blocks(position + start)

@@ -1,0 +1,119 @@
+"""Installs the firmware and the settings on a board in maintenance. A cut at any point leaves a board that runs."""
+
+import fnmatch
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from toneout.links.web.setup_network import credentials
+from toneout.store.settings import Settings
+from toneout_host.board_store import STORE, BoardFiles
+from toneout_host.boards import board_names, load_board
+from toneout_host.bundle import FIRMWARE, program_files
+from toneout_host.errors import ToolError
+from toneout_host.maintenance import INCOMING, Maintenance
+from toneout_host.paths import user_cache
+from toneout_host.station_file import StationFile
+
+_BLOCK_BYTES = 4096
+_SPARE_BLOCKS = 4  # For the links inside a file, and for folders that split as they grow.
+_CALL_SEGMENTS = "j1c"
+
+
+def identify(board: Maintenance) -> tuple[str, tuple[int, ...], str | None]:
+    """What MicroPython calls the board, its version, and our name for the board if we know it."""
+    machine, version = board.value(
+        "__import__('sys').implementation._machine, __import__('sys').implementation.version"
+    )
+    names = [name for name in board_names() if fnmatch.fnmatchcase(machine, load_board(name)["machine"])]
+    return machine, tuple(version[:3]), names[0] if names else None
+
+
+def _refuse_to_lose_changes(stored: dict[str, Any] | None, station: StationFile) -> None:
+    if stored and stored.get("changed_on_board"):
+        from toneout_host.pull import unpulled
+
+        if changes := unpulled(station.text, stored["document"]):
+            raise ToolError(
+                "\n".join(
+                    [
+                        f"Nothing was written, because settings were changed on the board and {station.name} differs:",
+                        *(f"  {change}" for change in changes[:12]),
+                        *([f"  and {len(changes) - 12} more"] if changes[12:] else []),
+                        "Bring them into the file with `toneout pull`, or replace them with `toneout flash --force`.",
+                    ]
+                )
+            )
+
+
+def _loan_folder(board: Maintenance) -> Path:
+    return user_cache() / "journal-loans" / board.value("__import__('machine').unique_id().hex()")
+
+
+def _borrow_room(board: Maintenance, size: int) -> None:
+    """Old and new firmware may not both fit beside a full journal. Its oldest calls then wait on this computer."""
+    segments = sorted(name for name in board.sizes(STORE) if name.startswith(_CALL_SEGMENTS))[:-1]
+    while board.value("os.statvfs('/')[3]") < size // _BLOCK_BYTES + _SPARE_BLOCKS:
+        if not segments:
+            raise ToolError("The board's flash is full. Remove files that are not toneout's, and try again.")
+        name, folder = segments.pop(0), _loan_folder(board)
+        folder.mkdir(parents=True, exist_ok=True)
+        with open(folder / name, "wb") as file:
+            file.write(board.read(f"{STORE}/{name}"))
+            file.flush()
+            os.fsync(file.fileno())
+        board.run(f"os.remove({f'{STORE}/{name}'!r})")
+
+
+def _return_loans(board: Maintenance) -> None:
+    """Also those of an earlier update that was cut off."""
+    folder = _loan_folder(board)
+    if folder.is_dir():
+        there = board.sizes(STORE)
+        for file in sorted(folder.iterdir(), reverse=True):
+            if file.name not in there:
+                board.write(f"{STORE}/{file.name}", file.read_bytes())
+        shutil.rmtree(folder)
+
+
+def install(board: Maintenance, station: StationFile, force: bool, say: Callable[[str], None]) -> None:
+    files = BoardFiles(board)
+    settings = Settings(files)
+    stored = settings.load()
+    if not force:
+        _refuse_to_lose_changes(stored, station)
+
+    present = board.sizes("/")
+    if INCOMING[1:] in present:
+        board.run(f"os.remove({INCOMING!r})")
+    for name in ("boot.py", "main.py"):
+        if name in present and "rest" not in present:
+            board.run(f"os.rename('/{name}', '/{name}.before')")
+            say(f"The board's own {name} is now {name}.before.")
+    try:
+        for path, data in program_files(station).items():
+            if path == FIRMWARE and not board.holds(path, data):
+                say("Copying the firmware.")
+                _borrow_room(board, len(data))
+            board.write(path, data)
+    except ToolError:
+        board.run(f"if {INCOMING[1:]!r} in os.listdir('/'):\n os.remove({INCOMING!r})")
+        _return_loans(board)
+        raise
+    _return_loans(board)
+    if "crash" in present:
+        board.run("os.remove('/crash')")  # Or the next start would count as a second failure.
+
+    # Saving the same settings again would push the last good ones out.
+    if stored != station.setup:
+        settings.save(station.setup)
+    say("The firmware and the settings are on the board, and verified.")
+    if station.setup["board"].get("network") == "wifi":
+        name, password = credentials(files, os.urandom)
+        password = "from your station file" if (station.config["web"] or {}).get("setup_password") else password
+        say(
+            f'Set-up network "{name}", password {password}. Write both on the box: '
+            "hold the setup button for 3 s, join it, and open http://192.168.4.1"
+        )
