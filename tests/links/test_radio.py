@@ -232,6 +232,22 @@ def test_the_call_sign_follows_an_exchange_and_is_not_sent_again_too_soon():
     assert heard.whys("radio") == [*exchange, "identified", *exchange, *exchange, "identified"]
 
 
+def test_an_answer_does_not_wait_behind_the_call_sign():
+    heard = station(options='repeats = 0\ncall_sign = "KAB123"')
+    heard.play(to_pcm(OURS))
+    until_unkeyed(heard, 1)
+    heard.push("ack", 25)
+    assert heard.whys("radio") == ["sent", "sent", "identified"]
+
+
+def test_an_alert_by_ip_is_received_but_a_test_by_ip_is_not_a_test_heard():
+    heard = station(options="repeats = 0", text=OTHER_CODE % "test")
+    for index in (1, 0):
+        heard.app.station.page(index, "ip")
+        heard.run(10)
+    assert meanings(heard) == ["received"]
+
+
 def test_new_settings_or_a_power_cut_unkey_at_once():
     for stop in ("settings", "power"):
         heard = station("morse")

@@ -2,6 +2,7 @@
 
 The tones are phase-continuous and differentially coded, so after a filter matched to one bit the wave's own sign at
 each bit's end is the data. Only signs are kept, three to a sample, which makes a bit exactly 20 such cells long.
+The tones are tied to the bit clock, so following the wave's phase follows that clock too.
 """
 
 from toneout.compat import const, micropython, ptr8, ptr16, ptr32
@@ -97,6 +98,7 @@ def read_packet(ring: ptr8, n: int, packet: ptr8) -> int:
             cell += 4
         bit = signs >> 1 & 1
         late = ((signs & 1) - (signs >> 2 & 1)) * (1 - 2 * bit)
+        # A quarter of a cell in phase and a 128th in period: quick enough for a clock 1% off.
         period -= late * 2
         time += period - late * 64
         if i < 0:

@@ -26,7 +26,7 @@ class Radio:
         self._settings = app.config["radio"]
         self._transmitter = Transmitter(app)
         self.idle = True
-        self._waiting: list = []  # (meaning, when it became true); no meaning twice, so five at most
+        self._waiting: list = []  # (meaning, when it became true); no meaning twice, so four at most
         self._sent: Any = None  # the entry that went last, while a reply may still come
         self._attempts = self._voice_ms = self._voice_by_ms = self._clear_ms = self._reply_by_ms = 0
         self._polled_ms = self._call_sign_ms = self._jitter_ms = 0
@@ -57,6 +57,8 @@ class Radio:
     def _queue(self, meaning: str) -> None:
         if meaning in self._settings["messages"] and all(meaning != entry[0] for entry in self._waiting):
             now_ms = self._app.now_ms
+            if self._waiting and self._waiting[0][0] == "call_sign":
+                self._waiting.pop(0)  # The exchange goes on, and the call sign will follow its end.
             self._waiting.append((meaning, now_ms))
             if self.idle:
                 self.idle = False
@@ -79,7 +81,7 @@ class Radio:
         self._listen(now_ms)
         sent = self._sent
         if sent and now_ms >= self._reply_by_ms:
-            newer = waiting and waiting[-1][0] != "call_sign"
+            newer = waiting and waiting[0][0] != "call_sign"
             if newer or self._attempts > settings["repeats"] or now_ms >= sent[1] + _STALE_MS:
                 if settings["repeats"] and not newer:
                     self._tell("no_reply", sent, attempts=self._attempts)

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 _ONE_TIME_DIGITS = const(6)
 _MOST_LISTS = const(24)  # Counters outlive their vehicles, lest an old secret come back with its used codes.
 _GRACE_MS = const(5000)  # The key may leave its switch just after the latch has closed.
-_SETTLE_TICKS = const(8)  # After a reset, until the switch has been read, however long the start took.
 _LIGHT_MS = const(60_000)
 
 
@@ -34,7 +33,7 @@ class Knox:
         now_ms = station.now_ms
         self._heard: list = []
         self._forget_ms = now_ms + self._box["lockout_ms"]
-        self._started_ms, self._settling = now_ms, _SETTLE_TICKS
+        self._started_ms = now_ms
         self._removed_ms: int | None = None
         self._requested_ms = self._released_ms = 0
         self._vehicle: Any = None
@@ -42,7 +41,7 @@ class Knox:
         self._busy = self._taken = True
 
     def _save(self) -> None:
-        # The store must be given the same list again: a new one would compare equal, its parts having changed in place.
+        # The store must get the same list again: a new one would compare equal, its parts having changed in place.
         self._stored[2], self._stored[3] = self._wrong, self._key
         self._station.state.set("knox", self._stored, True)
         self._busy = True
@@ -163,9 +162,7 @@ class Knox:
                 station.emit("knox", "lockout_ended")
             self._wrong, self._heard = 0, []
             self._save()
-        self._settling -= self._settling > 0
-        if not self._settling:
-            self._follow_key(station.active("knox_key"))
+        self._follow_key(station.active("knox_key"))  # It may have gone back while the power was off.
         key = self._key
         if key:
             outputs.hold("knox_light", _LIGHT_MS)
@@ -176,4 +173,4 @@ class Knox:
         station.troubles.set("knox_overdue", bool(key and key[2]))
         station.troubles.set("knox_forced", bool(key and not key[0]))
         station.troubles.set("knox_lockout", self._wrong >= box["wrong_codes"])
-        self._busy = bool(key or self._wrong or self._vehicle or self._opening or self._settling)
+        self._busy = bool(key or self._wrong or self._vehicle or self._opening)
