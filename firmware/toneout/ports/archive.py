@@ -29,6 +29,8 @@ class Archive:
     def mount(self, *_: "Any") -> None:
         pass
 
+    umount = mount
+
     def _find(self, path: str) -> "tuple[int, int]":
         index = self._index
         at = index.find(crc32(path.encode()).to_bytes(4, "big"))

@@ -7,9 +7,8 @@ but the program's own code could refer to it:
 - stock MicroPython knows it (stock_names.txt), or boot.py or main.py uses it
 - it is a word in any string, since getattr, __import__ and namedtuple work from strings
 - it is passed as a keyword, since **fields makes it a key
+- it contains a piece from which a getattr puts a name together, there in the call
 - it names a module, an exception or a special method
-
-So firmware must not put an attribute's name together from pieces. `computed_names` finds any that does.
 """
 
 import ast
@@ -96,15 +95,15 @@ def _pinned(tree: ast.Module) -> set[str]:
     return names
 
 
-def computed_names(source: str) -> list[int]:
-    """The lines on which an attribute's name is put together at run time, which renaming would break."""
-    return [
-        node.lineno
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Call)
-        and ast.unparse(node.func) in ("getattr", "setattr", "hasattr", "delattr")
-        and isinstance(node.args[1], (ast.BinOp, ast.JoinedStr, ast.Call))
-    ]
+def _pieces(tree: ast.Module) -> set[str]:
+    """The fixed parts of names that are put together at run time, as in getattr(self, kind + "_handlers")."""
+    pieces: set[str] = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("getattr", "setattr", "hasattr", "delattr"):
+            for part in [] if isinstance(node.args[1], ast.Constant) else ast.walk(node.args[1]):
+                if isinstance(part, ast.Constant) and isinstance(part.value, str):
+                    pieces.update(_words(re.sub(r"%\w", " ", part.value)))
+    return pieces
 
 
 def _name_tokens(source: str) -> list[tokenize.TokenInfo]:
@@ -132,6 +131,8 @@ def rename(sources: dict[str, str], outsiders: Iterable[str] = ()) -> dict[str, 
     modules_using = Counter(name for found in tokens.values() for name in {token.string for token in found})
 
     ours = {name for name in set().union(*map(_defined, trees)) - stock - pinned if not name.startswith("__")}
+    pieces = set().union(*map(_pieces, trees))
+    ours = {name for name in ours if not any(piece in name for piece in pieces)}
     spare = _spare_names(in_rom, set(modules_using) | pinned | _MEANINGFUL)
     table = dict(zip(sorted(ours, key=lambda name: (-modules_using[name], name)), spare, strict=False))
 
