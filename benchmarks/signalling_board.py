@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import mpy_cross
 
@@ -92,7 +93,8 @@ def main() -> None:
     if not results["sound"]:
         sys.exit("a kernel failed its self-test")
     for name, samples in pcm.items():
-        for reader, (_, heard) in zip((fast_keypad("dtmf"), fast_mdc()), results["hearing"][name], strict=True):
+        readers: list[Any] = [fast_keypad("dtmf"), fast_mdc()]
+        for reader, (_, heard) in zip(readers, results["hearing"][name], strict=True):
             expected: list[dict] = []
             reader.feed(samples, len(samples), expected)
             reader.skip(24000, expected)
