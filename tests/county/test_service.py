@@ -9,6 +9,7 @@ import re
 import signal
 import socket
 import sqlite3
+import ssl
 import subprocess
 import sys
 import time
@@ -21,7 +22,7 @@ import pytest
 from tests.support.mosquitto import Mosquitto, free_port, wait_for
 from tests.support.online import KEY, PASSWORD, county_file, county_service, mqtt_section, online
 from tests.support.outside import ROOT, toneout
-from tests.support.servers import MailServer, WebServer
+from tests.support.servers import MailServer, WebServer, certificates
 from toneout_host.county import passwords
 from toneout_host.county.history import History, Record
 from toneout_host.county.relays import notification
@@ -260,3 +261,28 @@ def test_the_command_starts_from_a_new_file_and_stops_cleanly(tmp_path):
         finally:
             service.send_signal(signal.SIGTERM)
         assert (service.communicate(timeout=60)[1], service.returncode) == ("", 0)
+
+
+def test_tls_to_the_browser_and_to_the_broker(tmp_path):
+    authority, certificate, key = certificates(tmp_path)
+    with Mosquitto(tmp_path, more=f"certfile {certificate}\nkeyfile {key}\n") as broker:
+        path = county_file(tmp_path, broker.port)
+        text = path.read_text().replace("[web]", '[web]\ncertificate = "server.pem"\nprivate_key = "server.key"')
+        path.write_text(text.replace("[broker]", '[broker]\nhost = "localhost"\nca_file = "ca.pem"'))
+        with county_service(path) as county:
+            context = ssl.create_default_context(cafile=authority)
+            with closing(
+                http.client.HTTPSConnection("localhost", urlsplit(county.url).port, context=context)
+            ) as client:
+                body = json.dumps({"name": "dispatch", "password": PASSWORD})
+                client.request("POST", "/api/sign-in", body, {"X-Toneout": "county"})
+                assert client.getresponse().getheader("Set-Cookie").endswith("HttpOnly; SameSite=Strict; Secure")
+        path.write_text(text.replace("[broker]", '[broker]\nhost = "localhost"\ntls = true'))
+        with county_service(path, connected=False) as county:
+            wait_for(lambda: "certificate cannot be verified" in county.broker_fault)
+
+
+def test_a_county_file_in_a_code_page_is_remarked_on(path):
+    path.write_text(path.read_text().replace("Test County", "Comté"), encoding="cp1252")
+    settings = load_settings(path)
+    assert settings.name == "Comté" and "not UTF-8" in settings.warnings[0]

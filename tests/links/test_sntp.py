@@ -9,16 +9,17 @@ TRUE_UTC = 1_799_773_200  # Noon at the station on 2027-01-12.
 
 
 @contextmanager
-def with_time_server(at):
-    with TimeServer() as server, online(f'[network]\ntime_server = "127.0.0.1:{server.port}"', at=at) as station:
-        server.now = lambda: TRUE_UTC + station.seconds
-        yield server, station
+def with_time_server(at, mode="good"):
+    with TimeServer() as server:
+        server.mode, server.now = mode, lambda: TRUE_UTC
+        with online(f'[network]\ntime_server = "127.0.0.1:{server.port}"', at=at) as station:
+            server.now = lambda: TRUE_UTC + station.seconds
+            yield server, station
 
 
 def test_an_unknown_clock_is_set_once_a_good_answer_comes():
-    with with_time_server(None) as (server, station):
-        server.mode = "garbage"
-        station.until(lambda: station.find("net", "no_answer") or station.find("clock"))
+    with with_time_server(None, "garbage") as (server, station):
+        station.until(lambda: station.find("net", "no_answer"))
         server.mode = "good"
         station.run(14)
         assert len(server.requests) == 1

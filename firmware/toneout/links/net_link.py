@@ -51,6 +51,8 @@ class Link:
     def fail(self, now_ms: int, why: str, code: "int | None" = None) -> None:
         self.hang_up()
         self.task = None
+        if why == "no_network":  # No server was troubled, so there is nothing to back away from.
+            self.retry_ms = _FIRST_RETRY_MS
         # The random part keeps a county's stations from all calling a restarted broker at once.
         self.due_ms = now_ms + self.retry_ms * (128 + self.app.port.random(1)[0] // 2) // 256
         self.retry_ms = min(2 * self.retry_ms, self.longest_retry_ms)

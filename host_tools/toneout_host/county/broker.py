@@ -29,12 +29,15 @@ class BrokerLink:
         client.username_pw_set(settings.user, settings.password)
         if settings.tls:
             client.tls_set_context(settings.tls)
+        client.suppress_exceptions = True  # One message that we stumble over must not end paho's thread.
         client.reconnect_delay_set(1, 2)
         client.on_connect = self._connected
         client.on_subscribe = self._subscribed
         client.on_disconnect = lambda *_: on_state(self._refusal or f"Lost the connection to {self._where}.")
         client.on_connect_fail = self._failed
-        client.on_message = lambda _client, _data, message: on_message(message.topic, message.payload, message.retain)
+        client.on_message = lambda _client, _data, message: on_message(
+            message.topic, bytes(message.payload), message.retain
+        )
 
     def _failed(self, *_: Any) -> None:
         hint = ", or its certificate cannot be verified" if self._settings.tls else ""

@@ -12,7 +12,7 @@ from toneout.store.sections.network import events_of, host_of
 from toneout_host.county.passwords import is_hash
 from toneout_host.errors import InputError
 from toneout_host.station_file import parse_toml, placed
-from toneout_host.text_file import read_text
+from toneout_host.text_file import decode_text, encoding_of, read_bytes
 
 MOST_STATIONS = 2000
 STATION_ID = re.compile(r"[a-z0-9_-]{1,32}")
@@ -194,7 +194,8 @@ def _relays(root: Section, stations: dict[str, Listed], show_unlisted: bool) -> 
 
 
 def load_settings(path: Path) -> Settings:
-    document, text = parse_toml(read_text(path, _LONGEST_FILE), str(path))
+    data = read_bytes(path, _LONGEST_FILE)
+    document, text = parse_toml(decode_text(data, path), str(path))
     problems: list = []
     warnings: list = []
     root = Section(document, (), problems, warnings)
@@ -217,4 +218,8 @@ def load_settings(path: Path) -> Settings:
     if problems:
         raise InputError("\n".join(placed(str(path), text, problems)))
     settings.warnings.extend(placed(str(path), text, warnings))
+    if encoding_of(data) == "cp1252":
+        settings.warnings.append(
+            f"{path}: not UTF-8, so read as Western European; if a name looks wrong, save as UTF-8"
+        )
     return settings

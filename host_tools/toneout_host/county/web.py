@@ -51,13 +51,12 @@ class _Server(Microdot):
 
     async def handle_request(self, reader: Any, writer: Any) -> None:
         self.connections += 1
+        reader = _Limited(reader)
         try:
             with contextlib.suppress(OSError, EOFError, ValueError, IndexError, asyncio.CancelledError):
                 if self.connections <= _MOST_CONNECTIONS:
                     async with asyncio.timeout(_READ_SECONDS):
-                        request = await Request.create(
-                            self, _Limited(reader), writer, writer.get_extra_info("peername")
-                        )
+                        request = await Request.create(self, reader, writer, writer.get_extra_info("peername"))
                     async with asyncio.timeout(_ANSWER_SECONDS):
                         await (await self.dispatch_request(request)).write(writer)
         finally:
