@@ -6,6 +6,7 @@ import pytest
 from tests.support.outside import ROOT, micropython
 from tests.support.station import Heard, Rig
 from toneout.explain import explain
+from toneout_host.signals.keypad import keypad
 from toneout_host.signals.tones import join, page, silence, to_pcm
 from toneout_host.signals.voice import speech
 from toneout_host.simulator import Simulation
@@ -124,3 +125,11 @@ def test_real_micropython_runs_a_dispatch_exactly_as_the_simulator_does(tmp_path
 
     assert story(on_micropython) == story(simulation.events)
     assert sum(each.get("name") == "siren" for each in on_micropython) == 6
+
+
+@pytest.mark.parametrize("tilt_db", [8, -8])
+def test_slow_knox_digits_are_not_journalled_as_somebodys_page(tilt_db):
+    rig = Heard('[[knox]]\nname = "Rescue 35"\ncode = "4417093"\ntones = "knox"')
+    rig.play(to_pcm(keypad("4417093", "knox", 2.25, 0.04, tilt_db=tilt_db)))
+    rig.run(25)
+    assert rig.find("knox", "released") and not rig.find("page") and not rig.find("near_miss")

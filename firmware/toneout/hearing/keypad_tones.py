@@ -5,3 +5,12 @@ TONE_SETS_HZ = {  # four rows, then four columns
     "dtmf": (697, 770, 852, 941, 1209, 1336, 1477, 1633),
     "knox": (606, 672, 743, 820, 1052, 1162, 1279, 1430),
 }
+_ON_A_KEYPAD = 0.007  # any wider would take in 600.9 and 1153.4 Hz
+
+
+def may_be_digits(signal: dict, knox: dict) -> bool:
+    """Slow digits, with one tone of each pair much the louder, sound like a page, which would give part of a code away."""
+    if signal["event"] != "near_miss" and (signal["event"] != "page" or signal["code"] is not None):
+        return False
+    keypad_hz = [hz for vehicle in knox["vehicles"] for hz in TONE_SETS_HZ[vehicle[1]]]
+    return all(any(abs(hz / each - 1) < _ON_A_KEYPAD for each in keypad_hz) for hz in signal["tones"])

@@ -116,6 +116,11 @@ class Station:
 
     def signal(self, signal: dict, pages: tuple) -> None:
         """Act on what the hearing found. `pages` are those that it was listening for."""
+        if self.knox:
+            from toneout.hearing.keypad_tones import may_be_digits
+
+            if may_be_digits(signal, self.config["knox"]):
+                return
         event, code = signal.pop("event"), signal.pop("code", None)
         signal.pop("sample", None)
         page = None if code is None else pages[code]

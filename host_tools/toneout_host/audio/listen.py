@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from toneout.hearing.keypad_tones import TONE_SETS_HZ
+from toneout.hearing.keypad_tones import may_be_digits
 from toneout_host.audio.convert import Pcm
 from toneout_host.audio.read import Recording
 from toneout_host.errors import InputError
@@ -19,7 +19,6 @@ Signal = dict[str, Any]
 
 _SILENCE = np.zeros(RATE // 2, np.int16)
 _LONGEST_WAIT_SECONDS = 10  # for what is still undecided when the audio ends
-_ON_A_KEYPAD = 0.007  # any wider would take in 600.9 and 1153.4 Hz
 _BAR_FROM_SECONDS = 120  # shorter files are done before a bar could be read
 
 
@@ -33,7 +32,8 @@ def signals_in(
 ) -> Iterator[Signal]:
     """Each signal as soon as it is decided, with `t`. A bad file raises InputError after all that was heard in it."""
     pages = station.config["pages"] if station else ()
-    knox_sets, knox_codes = _knox_of(station)
+    knox = station.config["knox"] if station else None
+    knox_sets, knox_codes = _knox_of(knox)
     hearing = fast_hearing(pages, receiver_of(station), sorted({"dtmf", *knox_sets}), True)
 
     def decided() -> Iterator[Signal]:
@@ -43,7 +43,7 @@ def signals_in(
             code = signal.pop("code", None)
             if signal["event"] in ("page", "near_miss"):
                 signal["name"] = None if code is None else pages[code].name
-            if _is_secret(signal, knox_sets, knox_codes):
+            if _is_secret(signal, knox_sets, knox_codes) or (knox and may_be_digits(found, knox)):
                 signal = {"event": "withheld", "t": signal["t"]}
             yield signal
         hearing.signals.clear()
@@ -66,8 +66,8 @@ def signals_in(
         raise fault
 
 
-def _knox_of(station: StationFile | None) -> tuple[set[str], list[str]]:
-    vehicles = station.config["knox"]["vehicles"] if station and station.config["knox"] else ()
+def _knox_of(knox: dict[str, Any] | None) -> tuple[set[str], list[str]]:
+    vehicles = knox["vehicles"] if knox else ()
     return {tones for _, tones, _, _ in vehicles}, [code for _, _, code, _ in vehicles]
 
 
@@ -77,10 +77,6 @@ def _is_secret(signal: Signal, tone_sets: set[str], codes: list[str]) -> bool:
         # A mistyped code tells nearly as much as the right one, and so does one sent in the wrong tones.
         pieces = (code[at : at + 4] for code in codes for at in range(max(1, len(code) - 3)))
         return signal["tones"] in tone_sets or any(piece in signal["digits"] for piece in pieces)
-    if signal["event"] == "near_miss" or (signal["event"] == "page" and not signal["name"]):
-        # Slow digits, with one tone of each pair much the louder, sound like a page.
-        keypad_hz = [hz for name in tone_sets for hz in TONE_SETS_HZ[name]]
-        return all(any(abs(hz / each - 1) < _ON_A_KEYPAD for each in keypad_hz) for hz in signal["tones"])
     return False
 
 
