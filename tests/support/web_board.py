@@ -3,7 +3,6 @@
 import http.client
 import json
 import os
-import shutil
 import socket
 import subprocess
 import threading
@@ -17,6 +16,8 @@ import numpy as np
 from tests.support.outside import ROOT, program
 from toneout.store.files import Files
 from toneout.store.settings import Settings
+from toneout_host.bundle.renaming import rename
+from toneout_host.bundle.trimming import trim
 from toneout_host.station_file import parse_station
 from toneout_host.web_page import packed
 
@@ -57,12 +58,15 @@ NOON = "2027-01-12T12:00:00-05:00"  # a Tuesday
 
 
 def install(folder):
-    """The firmware, microdot and the packed page, laid out as on a board."""
-    shutil.copytree(ROOT / "firmware/toneout", folder / "toneout", ignore=shutil.ignore_patterns("__pycache__"))
+    """The firmware and microdot, trimmed and respelled as the build does for a board, and the packed page."""
+    package, library = ROOT / "firmware/toneout", Path(microdot.__file__).parent
+    files = {f"toneout/{path.relative_to(package).as_posix()}": path for path in package.rglob("*.py")}
+    files |= {f"microdot/{name}": library / name for name in ("__init__.py", "microdot.py")}
+    files["main.py"] = Path(__file__).with_name("web_board_main.py")
+    for name, text in rename({name: trim(path.read_text(encoding="utf-8")) for name, path in files.items()}).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
     (folder / "toneout/links/web/page.html.gz").write_bytes(packed())
-    (folder / "microdot").mkdir()
-    for name in ("__init__.py", "microdot.py"):
-        shutil.copy(Path(microdot.__file__).with_name(name), folder / "microdot")
     return folder
 
 
@@ -87,9 +91,8 @@ class WebBoard:
         self.settings.save(parse_station(self.text).setup)
         self.events, self.other_output, self.token = [], [], ""
         utc = int(datetime.fromisoformat(at).timestamp()) if at else "unknown"
-        script = shutil.copy(Path(__file__).with_name("web_board_main.py"), folder)
         self._process = subprocess.Popen(
-            [program("micropython"), "-X", "heapsize=2M", script, folder / "store", str(utc)],
+            [program("micropython"), "-X", "heapsize=2M", firmware / "main.py", folder / "store", str(utc)],
             env={**os.environ, "MICROPYPATH": f"{firmware}:.frozen"},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import PHONE, open_page
-from tests.support.outside import reference
+from tests.support.outside import reference, toneout
 from tests.support.web_board import PASSWORD, SECRETS, STATION, WebBoard, until
 from toneout.calendar import within
 from toneout.explain import explain
@@ -264,6 +264,7 @@ def test_names_stay_text_on_the_page_and_in_the_download(phone, firmware, tmp_pa
         events = [event for event in board.events if "id" in event]
     assert [row["text"].removeprefix("'") for row in rows] == [explain(event) for event in events]
     assert {row["name"] for row in rows} == {"", "'" + name}
+    assert "Calls" in toneout("report", download.value.path()).stdout
     assert rows[0]["time"].startswith("2027-01-12T12:00")
 
 

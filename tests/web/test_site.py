@@ -2,13 +2,16 @@
 
 import asyncio
 import json
+import socket
 from datetime import UTC, datetime
 
 import pytest
 
 from tests.support.station import Rig
+from toneout.links.web import serve
 from toneout.links.web.changes import SHARED
 from toneout.links.web.setup_network import credentials
+from toneout.links.web.site import Site
 from toneout.store import validate
 from toneout_host.errors import InputError
 from toneout_host.host_network import HostNetwork
@@ -109,6 +112,38 @@ def test_the_setup_network_takes_a_long_hold_and_closes_by_itself():
     assert served.ask("password", {"password": "", "new": "long enough"})["error"] == "wrong_password"
     assert served.whys("web")[:2] == ["setup_open", "setup_closed"]
     assert password not in str(served.events)
+
+
+def test_without_a_web_section_the_server_runs_only_for_the_setup_time(monkeypatch):
+    served = Served("")
+    monkeypatch.setattr(Site, "setting", lambda site, key, default=None: 0 if key == "port" else default)
+    served.switch("setup", True)
+    served.run(0.1)
+
+    def turn():
+        served.run(1 if served.seconds < 5 else 100)
+        served.switch("setup", served.seconds < 4.5)
+
+    serve(served.app, turn, "127.0.0.1")
+    served.run(1)
+    assert served.whys("web") == ["setup_open_cable", "setup_closed"]
+    assert 900 < served.seconds < 1100
+
+
+def test_a_port_that_is_taken_raises_trouble_and_is_tried_again():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        served = Served(WEB + f"port = {taken.getsockname()[1]}\n")
+
+        def turn():
+            served.run(10)
+            if served.find("trouble", "web"):
+                taken.close()
+            if served.seconds > 60:
+                raise EOFError
+
+        with pytest.raises(EOFError):
+            serve(served.app, turn, "127.0.0.1")
+    assert [event["on"] for event in served.find("trouble", "web")] == [True, False]
 
 
 def test_only_those_on_the_setup_network_may_choose_a_password_and_only_once():

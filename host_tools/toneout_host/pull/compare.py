@@ -12,8 +12,8 @@ from toneout_host.station_file import parse_toml
 from toneout_host.web_password import matches
 
 Document = dict[str, Any]
-# Only `toneout flash` sets these, so the file's are never out of date.
-_FLASHED = ("board", "timezone", "county")
+# These say which station and board the file is for, so the file's own always stay.
+_IDENTITY = ("name", "board", "timezone", "county")
 RECEIPT = re.compile(r"^# toneout pull has brought in the board's settings \((\w+)\)\.[ \t]*\n?", re.MULTILINE)
 
 
@@ -53,7 +53,7 @@ def wanted(file: Document, board: Document, private: bool) -> Document:
         if key in board:
             result[key] = plain(board[key])
     if "station" in file:
-        result["station"].update({key: table_of(file, "station").get(key) for key in _FLASHED})
+        result["station"].update({key: table_of(file, "station").get(key) for key in _IDENTITY})
     if private:
         result["network"] = table_of(result, "network") | {key: table_of(board, "network").get(key) for key in WIFI}
 

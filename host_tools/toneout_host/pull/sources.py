@@ -55,7 +55,7 @@ def from_backup(path: Path) -> Pulled:
     except (ValueError, RecursionError):
         backup = None
     document = _shared(backup)
-    if not document or backup.get("format") != "toneout-backup":
+    if not document or backup.get("format") != "toneout-backup" or type(backup.get("version")) is not int:
         raise InputError(f"{path}: not a back-up from the board's page, or damaged")
     if backup.get("version") != 1:
         raise InputError(f"{path}: made by a newer toneout; update this one")

@@ -27,8 +27,10 @@ def _with_password(file: Document, pulled: Pulled) -> Document:
 def updated(text: str, name: str, pulled: Pulled) -> tuple[str, list[str]]:
     """The new text, and a line for each change. Raises rather than return a text that is wrong."""
     file, plain = parse_toml(text, name)
-    ours, theirs = (str(table_of(each, "station").get("name", "")).strip() for each in (file, pulled.document))
-    if file and ours != theirs:
+    ours, theirs = (
+        " ".join(str(table_of(each, "station").get("name", "")).split()) for each in (file, pulled.document)
+    )
+    if file and ours.casefold() != theirs.casefold():
         raise InputError(
             f"{name} is for {shown(ours)}, but those are the settings of {shown(theirs)}. "
             "If it is the same station, change the name in the file first."

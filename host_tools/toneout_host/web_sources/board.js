@@ -41,8 +41,15 @@ async function exchange(path, lines) {
   return answer;
 }
 
+// A busy board hangs up on newcomers. What can safely be done twice is tried again.
 function request(path, lines) {
-  const answer = board.queue.then(() => exchange(path, lines));
+  const repeatable = path !== "status" && (!lines || ["ack", "siren_stop", "quiet", "what-if"].includes(path));
+  const again = async (error) => {
+    if (error.word !== "unreachable" || !repeatable) throw error;
+    await new Promise((resolve) => setTimeout(resolve, 500));
+    return exchange(path, lines);
+  };
+  const answer = board.queue.then(() => exchange(path, lines)).catch(again);
   board.queue = answer.catch(() => {});
   return answer;
 }

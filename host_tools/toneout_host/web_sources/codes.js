@@ -91,6 +91,7 @@ function drawCodes() {
   const heard = latest("page", 30)
     .filter((event) => !event.source)
     .map((event) => [event, codeWith(event.tones)?.name || stillOurs(event.name)]);
+  setText("heard-count", heard.length ? `Listening. Last heard ${tonesText(heard[0][0].tones)}` : "Listening for pages");
   fill($("heard"), heard, () => heard.map(heardRow));
   fill($("codes"), ourCodes(), (codes) => codes.map(codeRow));
   const misses = latest("near_miss", 8);

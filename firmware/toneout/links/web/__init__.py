@@ -11,7 +11,7 @@ setup_network.py  loaded when the button is held
 import asyncio
 import os
 
-from toneout.compat import const
+from toneout.compat import MICROPYTHON, const
 from toneout.links.web.site import Site
 
 TYPE_CHECKING = False
@@ -25,13 +25,15 @@ _PAGE = __file__[: __file__.rfind("__init__")] + "page.html.gz"
 
 async def _run(app: "Any", turn: "Any", address: str) -> None:
     site = Site(app, lambda: (open(_PAGE, "rb"), os.stat(_PAGE)[6]))
-    server = None
+    server: Any = None
     retry_ms = 0
     try:
         while app.config["web"] or site.setup_until_ms or app.station.active("setup"):
             started_ms = app.port.now_ms()
             turn()
             site.tick()
+            if MICROPYTHON and server and server.task.done():
+                server = None  # Its task for accepting ends at the first lack of memory.
             if not server and app.now_ms >= retry_ms:
                 try:
                     server = await asyncio.start_server(site.handle, address, site.setting("port", 80), backlog=2)
