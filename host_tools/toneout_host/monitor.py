@@ -12,7 +12,7 @@ from toneout_host.timeline import Event
 from toneout_host.tone_tables import standard_name
 
 _FLOOR_DBFS = -60
-_DB_A_CELL = 2
+_DB_A_CELL = 3
 _ANSWERS = ("report", "audio", "files", "file", "refused")  # To requests, perhaps those of an earlier program.
 
 

@@ -73,8 +73,8 @@ def test_each_fault_is_found_alone_with_what_to_do(case, check, verdict, words):
 
 def test_the_meter():
     quiet = {"level_dbfs": -96, "clipping": False, "tone_hz": 0, "busy": False}
-    assert meter(quiet).plain == "[" + "." * 30 + "]  -96 dBFS"
+    assert meter(quiet).plain == "[" + "." * 20 + "]  -96 dBFS"
     assert meter(quiet | {"level_dbfs": -12, "tone_hz": 600.9}).plain.startswith(
-        "[" + "#" * 24 + "......]  -12 dBFS  tone 600.9 Hz ("
+        "[" + "#" * 16 + "....]  -12 dBFS  tone 600.9 Hz ("
     )
-    assert meter(quiet | {"level_dbfs": 2, "clipping": True}).plain == "[" + "#" * 30 + "]    2 dBFS  CLIPPING"
+    assert meter(quiet | {"level_dbfs": 2, "clipping": True}).plain == "[" + "#" * 20 + "]    2 dBFS  CLIPPING"
