@@ -9,7 +9,7 @@ _ON_A_KEYPAD = 0.007  # any wider would take in 600.9 and 1153.4 Hz
 
 
 def may_be_digits(signal: dict, knox: dict) -> bool:
-    """Slow digits, with one tone of each pair much the louder, sound like a page, which would give part of a code away."""
+    """Slow digits, with one tone of each pair much the louder, sound like a page that gives part of a code away."""
     if signal["event"] != "near_miss" and (signal["event"] != "page" or signal["code"] is not None):
         return False
     keypad_hz = [hz for vehicle in knox["vehicles"] for hz in TONE_SETS_HZ[vehicle[1]]]
