@@ -39,13 +39,13 @@ class Alerts:
         self._steady = receiver.get("steady") or STEADY
         self._pulsed = receiver.get("pulsed") or PULSED
         self._hi_low = receiver.get("hi_low") or HI_LOW
-        self._wanted = tuple(self._hi_low) + tuple(self._pulsed)
+        self._wanted = tuple(self._hi_low) + tuple(self._pulsed) + tuple(self._steady)
         self._tones = tones
         self._emit = emit
         self.group: list[tuple] = []  # (start, end, frequency, steady frames) of each burst
         self._overflowed = False
         self._page_start = -_AFTER_PAGE
-        self._pulses_end = 0
+        self._pulses_end = self._long_burst_end = 0
 
     def page_heard(self, page: tuple) -> None:
         self._page_start = page[-1].start
@@ -56,6 +56,7 @@ class Alerts:
             return
         if frames > _LONGEST_PULSE:
             self._close()
+            self._long_burst_end = now
         elif len(self.group) < _MOST_BURSTS:
             self.group.append((now - frames, now, hz, steady))
         else:  # An evacuation tone may go on and on: tell of it now, and not again until it has paused.
@@ -81,14 +82,18 @@ class Alerts:
         if self.group and self.group[-1][1] <= tone.end + 2:
             self._close()
         length = tone.end - (self._pulses_end + 4 if tone.start < self._pulses_end <= tone.end + 4 else tone.start)
-        # Morse and beeps leave a track with holes in it, and so with less evidence for each frame on top.
         top, _, evidence = tone.counts
-        whole = 6 * top > 5 * tone.length() or 2 * top < tone.length() or length < tone.length()
+        whole = (
+            self._long_burst_end > tone.start
+            or 4 * top < 3 * tone.length()
+            and tone.unbroken()
+            or evidence > 47 * (tone.length() - 2)
+        )
         if _SHORTEST_STEADY <= length < 172 and whole and evidence > 700:
             self._emit("alert", kind="steady", count=1, seconds=seconds(length))
 
     def _close(self) -> None:
-        group = [burst for burst in self.group if not self._in_page(burst)]
+        group = [burst for burst in self.group if not self._is_piece(burst, len(self.group) < 3)]
         self.group = []
         if not group or self._overflowed:
             return
@@ -109,10 +114,12 @@ class Alerts:
             self._pulses_end = group[-1][1]
             self._emit("alert", kind=kind, count=count, seconds=seconds(frames))
 
-    def _in_page(self, burst: tuple) -> bool:
-        """Whether a burst is only a piece of a page's tone, or of a steady tone with a hole or two in it."""
+    def _is_piece(self, burst: tuple, few: bool) -> bool:
+        """Whether a burst is only a piece of a page's tone, or of a tone that speech or noise breaks up."""
         for tone in self._tones.recent:
-            if tone.spent and tone.start - 3 < burst[0] < tone.end - 1 and _among(tone.hz, (burst[2],)):
+            length = tone.length()
+            whole = tone.spent or (few and length > 44) or 1100 < 46 * length < tone.counts[2]
+            if whole and tone.start - 3 < burst[0] < tone.end - 1 and _among(tone.hz, (burst[2],)):
                 return True
         return False
 
@@ -127,7 +134,7 @@ class Alerts:
                 steps.append([start, end, hz])
         if len(steps) < 5:
             return 0
-        usual = sorted(step[1] - step[0] for step in steps)[len(steps) // 2]
+        usual = _middle([step[1] - step[0] for step in steps])
         in_time = 0
         for before, step in zip(steps, steps[1:]):
             in_time += step[2] != before[2] and abs(step[0] - before[0] - usual) <= 2 + usual // 4
@@ -136,12 +143,19 @@ class Alerts:
         return (len(steps) + 1) // 2
 
     def _pulses(self, group: list) -> int:
-        if any(burst[2] != group[0][2] for burst in group) or group[0][2] not in self._pulsed:
+        if group[0][2] not in self._pulsed or any(burst[2] != group[0][2] for burst in group):
             return 0
-        lengths = [burst[1] - burst[0] for burst in group]
-        periods = [after[0] - burst[0] for burst, after in zip(group, group[1:])]
-        if min(lengths) < 3 or max(lengths) - min(lengths) > 2 + min(lengths) // 6:
+        usual = _middle([burst[1] - burst[0] for burst in group])
+        period = _middle([after[0] - burst[0] for burst, after in zip(group, group[1:])] or [99])
+        odd = 0
+        for index, (start, end, _, _) in enumerate(group):
+            late = group[index + 1][0] - start - period if index + 1 < len(group) else 0
+            odd += abs(end - start - usual) > 1 + usual // 4 or abs(late) > 1 + period // 12
+        # A long train may have lost a piece to a vocoder. In Morse about every other element is odd.
+        if usual < 3 or period < 5 or 4 * odd >= len(group):
             return 0
-        if periods and (max(periods) - min(periods) > 2 or sum(periods) < 5 * len(periods)):
-            return 0
-        return len(group)
+        return (group[-1][0] - group[0][0] + period // 2) // period + 1 if odd else len(group)
+
+
+def _middle(values: list) -> int:
+    return sorted(values)[len(values) // 2]

@@ -40,8 +40,8 @@ class Codes:
     def match(self, heard: list) -> tuple:
         """What the codes make of the last of these frequencies, given those before it.
 
-        Returns the indexes of the codes that it completes, longest and then nearest first, and for how many
-        milliseconds it may yet be the middle of a longer one.
+        Returns the indexes of the codes that it completes, longest and then nearest first, and the milliseconds
+        that it has in any longer code that is still to be completed.
         """
         entries = self._entries
         hz = heard[-1]
@@ -68,8 +68,8 @@ class Codes:
                 unfinished.append((-place, page.timing_ms[place]))
         complete.sort()
         # Only a code that has come as far as the best complete one can overtake it.
-        hold_ms = max([ms for place, ms in unfinished if not complete or place <= complete[0][0]] + [0])
-        return [entry[2] for entry in complete], hold_ms
+        held_ms = [ms for place, ms in unfinished if not complete or place <= complete[0][0]]
+        return [entry[2] for entry in complete], held_ms
 
     def _distance(self, code: tuple, heard: list) -> "int | None":
         distance = 0

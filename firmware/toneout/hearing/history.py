@@ -67,7 +67,7 @@ def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spr
         in_step = int(((mark << 13) + 4096 + back * best[_FREQUENCY] - phase + 11000) & 0xFFFF < 22000)
         back += 1
         if mark and in_step and ((mark >> 3) + 2) * count >= levels:
-            support += 4
+            support += 1
             if count < 10:
                 levels += mark >> 3
                 count += 1
@@ -75,7 +75,7 @@ def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spr
                 most_support = support
                 best[_AGE] = back
         else:
-            support -= 3
+            support -= 1
     if count == 0:
         return 0
     levels = (levels << 2) // count - 2  # eighths of an octave of size

@@ -73,9 +73,10 @@ class Pages:
         heard = (last,) if last.spent else last.chain + (last,)
         if last.match is None or last.spent:
             last.match = self._codes.match([tone.hz for tone in heard])
-        indexes, hold_ms = last.match
-        if length * 20 < hold_ms and last.stage == _OPEN:
-            return
+        indexes, held_ms = last.match
+        for ms in held_ms if last.stage == _OPEN else ():
+            if length * 24 < ms + 50 and (last.live or length * 53 > ms):
+                return
         ours = None
         for index in indexes:
             timing_ms = self._codes.pages[index].timing_ms
@@ -131,10 +132,14 @@ class Pages:
     def _grade(self, page: tuple) -> int:
         """The worst grade among these tones, or 0 if they seem to be music or distortion."""
         grade = min(tone.grade for tone in page)
+        if len(page) == 1 and page[0].length() >= 172 and not page[0].unbroken():
+            return 0
         if grade == _CLEAN or not grade:
             return grade
         crowd = self._tones.crowd(page)
-        return grade if crowd == 0 else _BURIED if crowd == 1 and len(page) > 1 else 0
+        if crowd < 2:
+            return grade
+        return _BURIED if crowd < (6 if len(page) > 1 else 4) and page[-1].length() > 30 else 0
 
     def _report(self, page: tuple, index: "int | None") -> None:
         last = page[-1]

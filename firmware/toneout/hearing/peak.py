@@ -33,7 +33,7 @@ _BUSY_FRAMES = const(15)
 
 _FAINTEST_PEAK = const(100)  # -66 dBFS
 _LEAST_SHARE = const(22)  # white noise's strongest peak has about 12
-_BURST_SHARE = const(56)  # a tone 5 dB under white noise
+_BURST_SHARE = const(32)  # to begin one: a tone 8 dB under white noise
 _BUSY_POWER = const(1300)  # -55 dBFS
 
 
@@ -109,7 +109,7 @@ def follow_peak(peak: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
     ended = 0
     frames = peak[_BURST_FRAMES]
     moved = (rough - peak[_BURST_FREQUENCY] + _BIN) >> 16  # by more than a bin
-    if moved | int(share < _BURST_SHARE) | int(power < peak[_LOUDEST] >> 3):
+    if moved | int(power < peak[_LOUDEST] >> 3):
         if frames > 1:
             peak[_ENDED_FRAMES] = frames
             peak[_ENDED_FREQUENCY] = peak[_BURST_FREQUENCY]
@@ -121,7 +121,7 @@ def follow_peak(peak: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
     if frames == 0:
         peak[_LOUDEST] = 0
         peak[_BURST_STEADY] = 0
-    if share >= _BURST_SHARE:
+    if frames | int(share >= _BURST_SHARE):
         frames += int(frames < 255)
         peak[_BURST_FREQUENCY] += (rough - peak[_BURST_FREQUENCY]) // frames
         peak[_BURST_STEADY] += int(steady > 0) & int(frames < 255)

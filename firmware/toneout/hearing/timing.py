@@ -71,15 +71,20 @@ def needed_for_code(page: tuple, timing_ms: tuple, grade: int) -> int:
     first = unspent(page[0])
     usual_first = timing_ms[0] // 32
     others = leading(page, last.chain)
-    usual = usual_first * 4 // 5 <= first <= usual_first * 4 // 3 + 2 and not others and not page[0].spent
+    usual = usual_first * 6 // 7 <= first <= usual_first * 4 // 3 + 2 and not others and not page[0].spent
     if len(last.chain) >= len(page):
         before = last.chain[-len(page)]
         if abs(before.hz - last.hz) < 50 and 2 * before.length() < usual_last:
             usual = False  # a warble
     if grade < _PLAIN and usual_last < 20:
-        return _NEVER
+        # So short a tone is believed under noise or speech only when seen whole, and as loud as the one before.
+        alike = page[0].size < 2 * last.size < 4 * page[0].size and last.start - page[-2].end < 4
+        if usual and alike and not last.live and last.length() <= usual_last * 4 // 3 + 2:
+            return usual_last * 2 // 3
+        return _CAUTIOUS
     needed = _CAUTIOUS if grade < _PLAIN or others > 1 else _OUTLASTING
     if usual:
+        needed //= len(page) - 1  # Each further tone is evidence too.
         return min(_QUICK if grade == _CLEAN and usual_first > 19 else needed, usual_last * 3 // 4)
     outlasting = usual_first * 7 // 5
     if usual_last >= outlasting:
@@ -87,7 +92,7 @@ def needed_for_code(page: tuple, timing_ms: tuple, grade: int) -> int:
     if not last.live and last.length() <= usual_last * 4 // 3 + 2 and 20 * first >= 11 * usual_first:
         # Where A and B are alike, only counting from the start of the stack tells a page from a seam.
         distinct = 3 * usual_last < 2 * usual_first
-        if 2 * first > 3 * last.length() if distinct else others % 2 == 0 and first <= 2 * usual_first:
+        if 4 * first > 5 * last.length() if distinct else others % 2 == 0 and first <= 2 * usual_first:
             return usual_last * 2 // 3
     return max(needed, outlasting)
 
@@ -101,7 +106,7 @@ def gather(last: "Tone") -> tuple:
             break
         if len(page) > 1:
             after = page[0]
-            alike = 2 * length < 3 * after.length() < 8 * length and 3 * tone.size > after.size
+            alike = 2 * length < 3 * after.length() < 8 * length and 3 * tone.size > after.size and tone.counts[2] > 350
             if not alike or after.start - tone.end > page[1].start - after.end + 4 + 6 * (tone.grade < _PLAIN):
                 break
         page = (tone,) + page
@@ -128,9 +133,15 @@ def is_anyones_page(page: tuple, grade: int, alone: bool) -> bool:
     if grade < _PLAIN:
         return 24 < first < 40 and (41 < length < 54 or (alone and len(page) > 2 and 24 < length < 40))
     if last.start - page[-2].end < 4 and (
-        (20 < first < 27 and 5 < length < 11)
+        (20 < first < 28 and 5 < length < 11)
         or (78 < first < 100 and 20 < length < 28)  # Plectron's two timings
-        or (10 < first < 15 and 22 < length < 28)  # Motorola's tone-only
+        or (10 < first < 17 and 22 < length < 28)  # Motorola's tone-only
     ):
         return True
+    if (
+        grade < _CLEAN
+        and len(page) == 2
+        and not (20 < first < 28 and length < 11 or first > 78 or 28 < first < 35 and 28 < length < 54)
+    ):
+        return False
     return alone and length > 5 and (max(first, length) > 18 or 2 * first > 3 * length) and not page[0].spent

@@ -54,11 +54,17 @@ class Tone:
     def length(self) -> int:
         return self.end - self.start
 
+    def unbroken(self) -> bool:
+        """False for Morse and beeps, whose gaps a track rides over as it does dropouts."""
+        length = self.end - self.start
+        top, pure, evidence = self.counts
+        return evidence >= 44 * (length - 2) or 8 * pure < length and evidence > 32 * top + 8 * length
+
     def level_dbfs(self) -> int:
         return round(8.686 * log(self.size / 15500))  # Between bins a tone's size is up to 1.4 dB under 2**14.
 
     def read(self, track: "array", now: int) -> None:
-        self.end = now - track[_QUIET]
+        self.end = max(self.end, now - track[_QUIET])
         length = self.end - self.start
         self.hz = ((track[_FREQUENCY] >> 3) * 625 + 8192) >> 14
         self.size = (track[_SMALLEST] + track[_LARGEST]) >> 5
@@ -70,7 +76,7 @@ class Tone:
             self.grade = _CLEAN if swing < 14 or length < 16 else _PLAIN
         elif 2 * pure > length and drift < 20:
             self.grade = _PLAIN
-        elif drift > 10 or swing > 22 or evidence < (28 * length - 60 if 4 * top > length else 8 * length):
+        elif drift > 10 or swing > 18 or evidence < (24 * length - 60 if 4 * top > length else 8 * length):
             self.grade = _WAVERING
         else:
             self.grade = _PLAIN if 4 * top > 3 * length and swing < 15 else _BURIED
@@ -124,7 +130,7 @@ class Tones:
         before = None
         for other in self.recent:
             gap = tone.start - other.end
-            slack = 0 if other.grade > _BURIED and tone.grade > _BURIED else 8
+            slack = 4 * (_CLEAN - max(_BURIED, min(other.grade, tone.grade)))
             if (
                 -4 - slack <= gap <= _LONGEST_GAP + slack
                 and other.start + 3 < tone.start
@@ -132,7 +138,7 @@ class Tones:
                 and abs(other.hz - tone.hz) > 50
                 and other.size < 16 * tone.size
                 and tone.size < 12 * other.size
-                and (before is None or _weight(other) > _weight(before))
+                and (before is None or _better(other, before))
             ):
                 before = other
         if before is not (tone.chain[-1] if tone.chain else None):
@@ -143,23 +149,34 @@ class Tones:
         return [other for other in self.recent if tone in other.chain]
 
     def crowd(self, page: tuple) -> int:
-        """How many other tones sound with these, as in music. One that is louder, and may be their source, is nine."""
+        """How much this is like music: 1 for each other recent tone, 3 or 6 if it sounds with these and as loud.
+
+        One that is louder throughout may be what these are harmonics of, and counts for 9.
+        """
         start = page[0].start
+        last = page[-1]
         least = min(tone.size for tone in page)
         count = 0
         for other in self.recent:
-            if other in page or 3 * other.size < least or other.start < start - _BACKGROUND:
+            if other is last or other in last.chain or not start - _BACKGROUND < other.start < last.end - 5:
                 continue
-            harmonic = False
+            explained = other.spent or (other.hz + 8) % 600 < 16 or (other.hz + 8) % 500 < 16  # hum
             for tone in page:
                 if min(other.end, tone.end) - max(other.start, tone.start) > 12 and 2 * other.size > 3 * tone.size:
                     return 9
-                third = 3 * tone.hz
-                harmonic |= abs(other.hz - min(third, abs(80000 - third))) < 30
-            if other.end > start - 31 and not harmonic and not other.spent:
-                count += 1 if other.grade else 2
+                for harmonic in (2, 3, 5):
+                    hz = harmonic * tone.hz % 80000
+                    explained = explained or abs(other.hz - min(hz, 80000 - hz)) < 30  # folded back, if over 4 kHz
+            if not explained and other.end > start - 125:
+                loud = 3 * other.size > least and other.end > start - 31
+                count += (3 if other.grade else 6) if loud else 1
         return count
 
 
-def _weight(tone: Tone) -> int:
-    return tone.size * min(tone.counts[2], 800)
+def _better(tone: Tone, other: Tone) -> bool:
+    """Whether `tone` is the likelier to have led up to what follows both: the later of a sequence, else the stronger."""
+    if other.start > tone.start:
+        return not _better(other, tone)
+    if tone.start > other.end - 5 and tone.length() > 5 and tone.grade >= other.grade and 3 * tone.size > other.size:
+        return True
+    return tone.size * min(tone.counts[2], 800) > other.size * min(other.counts[2], 800)

@@ -3,7 +3,7 @@
 A track begins at a peak that repeats itself, or at a nominee of the survey that its history bears out.
 """
 
-from toneout.compat import const, micropython, ptr16, ptr32
+from toneout.compat import const, micropython, ptr8, ptr16, ptr32
 from toneout.hearing.history import search
 from toneout.hearing.peak import angle
 from toneout.hearing.tracks import weigh
@@ -15,6 +15,7 @@ _PHASE = const(2)
 _SIZE = const(3)
 _STATE = const(4)
 _QUIET = const(5)
+_DOUBT = const(6)
 _SEEN = const(7)
 _TOP = const(8)
 _CLEAR = const(9)
@@ -40,9 +41,11 @@ _HORIZON = const(4)  # how many frames of the history a search may read
 _BIAS = const(0x8000)
 _HZ = const(2048)
 _SAME = const(5 * _HZ)
+_LOW = const(18)  # the history's shape, as in survey.py
+_WIDTH = const(210)
 _DEPTH = const(32)
 _SCORE_NEEDED = const(7)  # White noise gets this far every few seconds,
-_CONFIRMING = const(220)  # and this far once in some minutes.
+_CONFIRMING = const(250)  # and this far once in some minutes.
 _BACKGROUND = const(320)  # frames; a tone that has lasted 10 s is a whistle on the channel, which pages may lie under
 
 
@@ -57,6 +60,12 @@ def _begin(new: ptr32, evidence: int, top: int, tracks: object) -> int:
         if track[_AGE]:
             apart = (track[_FREQUENCY] - new[_FREQUENCY]) >> 8
             if apart * apart < (_SAME >> 8) * (_SAME >> 8):
+                if not track[_STATE] and evidence >= track[_EVIDENCE] - track[_DOUBT] and track[_DOUBT]:
+                    slot = number  # It began on a poor guess, and this is a better one.
+                    break
+                if track[_QUIET] > 3 and not top:
+                    track[_FREQUENCY] = new[_FREQUENCY]
+                    track[_PHASE] = new[_PHASE]
                 return 0
             size = track[_SIZE] >> 2 * (1 - track[_STATE] & 1)  # A tentative one gives way more readily.
         if size < weakest:
@@ -72,7 +81,7 @@ def _begin(new: ptr32, evidence: int, top: int, tracks: object) -> int:
         track[field] = new[field]
     track[_EVIDENCE] = evidence
     track[_TOP] = top
-    track[_SEEN] = 8 - 2 * top
+    track[_SEEN] = 2 if top else evidence >> 5
     track[_LOWEST] = track[_HIGHEST] = new[_FREQUENCY]
     track[_SMALLEST] = track[_LARGEST] = new[_SIZE]
     return 0
@@ -98,11 +107,18 @@ def follow_tracks(buffers: object) -> int:
             else:
                 track[_AGE] = 0
         elif track[_STATE]:
+            if not track[_QUIET]:  # Its marks are explained, and must not be found again or taken for a neighbour's.
+                index = found[_ROW] * _WIDTH + (track[_FREQUENCY] >> 15) - _LOW
+                for place in range(
+                    index + int(track[_FREQUENCY] < _LOW << 15),
+                    index + 2 - int(track[_FREQUENCY] >= (_LOW + _WIDTH - 1) << 15),
+                ):
+                    ptr8(buffers.history)[place] = 0
             # Whatever lies under a tone that fills the channel is its own distortion: look for nothing there.
             fills = int(4 * track[_CLEAR] > 3 * (track[_AGE] - track[_QUIET] - 4)) & int(track[_CLEAR] > 1)
             if fills & int(track[_AGE] < _BACKGROUND) & int(track[_QUIET] < depth):
                 depth = track[_QUIET]
-        elif int(track[_EVIDENCE] >= _CONFIRMING + 80 * int(track[_TOP] > 2)) | int(track[_PURE] > 1):
+        elif int(track[_EVIDENCE] >= _CONFIRMING) | int(track[_PURE] > 1):
             track[_STATE] = _CONFIRMED
             news = 1
             # Speech or noise may have hidden its beginning.

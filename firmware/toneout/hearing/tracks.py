@@ -30,13 +30,14 @@ _FINE = const(1)
 _PEAK_PHASE = const(2)
 _SHARE = const(3)
 _STEADY = const(4)
+_PEAK_SIZE = const(5)
 
 _BIAS = const(0x8000)
 _HZ = const(2048)  # near enough
 _SAME = const(5 * _HZ)  # the closest standard tones are 8 Hz apart
 _CLEAR_SHARE = const(140)
 _PURE_SHARE = const(200)  # a square wave's fundamental has 207
-_SETTLED = const(10)  # frames seen
+_SETTLED = const(16)  # frames seen, clear ones counting twice
 _MOST_DOUBT = const(320)  # 200 ms of silence
 _LONGEST_QUIET = const(24)
 _OLDEST = const(30720)  # 16 minutes; then a new track takes over, so that no sum overflows
@@ -68,35 +69,39 @@ def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16, votes: ptr16) -> 
         missed = (x - 64) * (x - 64) + y * y + 512
         gained = (x - 32) << 7
         verdict = (gained << 6) // (gained + missed + missed)
-        error = (y * 163 << 11) // (missed + 1536)  # 163 turns 64ths of a radian into phase
+        error = (y * 163 << 12) // (missed + 3584)  # 163 turns 64ths of a radian into phase
 
     change = peak[_FINE] - frequency
     moved = (peak[_ROUGH] - frequency) >> 8
     moved *= moved
     near = (change >> 8) * (change >> 8)
-    top = int(moved < (_SAME >> 8) * (_SAME >> 8))
     near = int(near < (_SAME >> 8) * (_SAME >> 8)) & int(moved < 4096)  # within half a bin
-    top |= near
     clear = int(peak[_SHARE] >= _CLEAR_SHARE)
+    steady = int(peak[_STEADY] > 0)
+    top = near | (int(moved < (_SAME >> 8) * (_SAME >> 8)) & (1 - steady))  # The peak's phase may have jumped.
     track[_TOP] += top
-    if top & (clear | int(peak[_STEADY] > 1)):
+    plain = top & (clear | int(peak[_STEADY] > 1))
+    gain = seen + 2 if seen < 18 else 20
+    if plain & int(verdict < 40 * clear):
         # It is plainly there, whatever a vocoder or a dropout has done to its phase and level.
+        phase = peak[_PEAK_PHASE]
+        frequency += change * near // (gain << 1 - clear)
+        size += (peak[_PEAK_SIZE] - size) * near >> 2
+    elif steady & (1 - top) & int(moved < 192 * 192):
+        verdict = -51  # A tone within a bin and a half has taken its place.
+    else:
+        phase = (phase + 4 * error // gain) & 0xFFFF
+        frequency += 6 * error // (gain * gain)
+        if verdict < -24:
+            verdict <<= clear & (1 - top)  # Doubt counts double while another tone fills the channel.
+        elif not ((x + 96) | (y + 128)) >> 8:
+            size += (along - size) // (gain >> clear)
+    if plain:
         verdict = 51
         track[_DOUBT] = 0
         track[_CLEAR] += clear
         if near:
             track[_PURE] += int(peak[_SHARE] >= _PURE_SHARE) & int(change * change < _HZ * _HZ)
-            frequency += change // (seen + 1 if seen < 15 else 16)
-            size += (along - size) >> 3 - clear * int(seen < _SETTLED)
-        phase = peak[_PEAK_PHASE]
-    else:
-        gain = seen + 4 if seen < 16 else 20
-        phase = (phase + 4 * error // gain) & 0xFFFF
-        frequency += 6 * error // (gain * gain)
-        if verdict < -24:
-            verdict <<= clear & (1 - top)  # Another tone has taken its place.
-        elif not ((x + 96) | (y + 128)) >> 8:
-            size += (along - size) // gain
     if size < 64:
         size = 64
     track[_FREQUENCY] = frequency
@@ -111,7 +116,10 @@ def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16, votes: ptr16) -> 
         track[_EVIDENCE] -= doubt
         doubt = 0
         track[_QUIET] = 0
-        young = int(seen < _SETTLED)
+        for place in range(2 * index, 2 * index + 4):  # Its own bins are not to be nominated.
+            votes[place] = _BIAS
+    if not doubt | track[_DOUBT]:
+        young = int(seen + track[_CLEAR] < _SETTLED)
         if young | int(frequency < track[_LOWEST]):
             track[_LOWEST] = frequency
         if young | int(frequency > track[_HIGHEST]):
@@ -120,8 +128,6 @@ def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16, votes: ptr16) -> 
             track[_SMALLEST] = size
         if young | int(size > track[_LARGEST]):
             track[_LARGEST] = size
-        for place in range(2 * index, 2 * index + 4):  # Its own bins are not to be nominated.
-            votes[place] = _BIAS
     track[_DOUBT] = doubt
     index = frequency >> 15
     return (
