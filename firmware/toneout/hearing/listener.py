@@ -6,11 +6,12 @@
 Everything up to the tracks is viper and runs on each frame. The rest is bytecode, and sleeps until there is a tone.
 """
 
+from array import array
 from math import log
 
 from toneout.compat import const
 from toneout.hearing.alerts import Alerts
-from toneout.hearing.buffers import Buffers, fill
+from toneout.hearing.buffers import Buffers
 from toneout.hearing.codes import Codes
 from toneout.hearing.pages import Pages
 from toneout.hearing.peak import follow_peak
@@ -42,20 +43,19 @@ _STATE = const(4)
 _ENDED = const(2)
 _HORIZON = const(4)
 
+_SILENCE = array("h", [0] * _HOP)
 _FULL_SCALE = const(0x18000000)  # the power of a full-scale sine's three bins
 _SETTLING = const(72)  # frames of silence after which everything has been decided
 _ASLEEP = const(250)  # frames between looks that only forget old tones
 
 
 class Hearing:
-    """`pages` have `.tones` in tenths of a hertz and `.timing_ms`. `arena` is spare memory that may be used."""
+    """`pages` have `.tones` in tenths of a hertz and `.timing_ms`."""
 
-    def __init__(
-        self, pages: "Sequence[Any]", receiver: dict, readers: "Sequence[Any]" = (), arena: "Any" = None
-    ) -> None:
+    def __init__(self, pages: "Sequence[Any]", receiver: dict, readers: "Sequence[Any]" = ()) -> None:
         self.signals: list[dict] = []
         self._readers = readers
-        self._buffers = Buffers(arena)
+        self._buffers = Buffers()
         self._peak = self._buffers.peak
         self._peak[_FLOOR] = _FULL_SCALE
         self._tones = Tones()
@@ -159,7 +159,7 @@ class Hearing:
 
     def _forget(self) -> None:
         """Take the half window before the next sample to have been silent."""
-        fill(self._buffers.carry, 0x80)
+        window(0, _HOP, _SILENCE, 0, self._buffers.work, self._buffers.carry)
 
     def _read(self, samples: "Any", count: int) -> None:
         for reader in self._readers:

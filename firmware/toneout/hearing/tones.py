@@ -151,7 +151,7 @@ class Tones:
     def crowd(self, page: tuple) -> int:
         """How much this is like music: 1 for each other recent tone, 3 or 6 if it sounds with these and as loud.
 
-        One that is louder throughout may be what these are harmonics of, and counts for 9.
+        It is 9 if they may be harmonics: of a louder tone, or, going by a fifth beside this third, of one too low to hear.
         """
         start = page[0].start
         last = page[-1]
@@ -162,7 +162,9 @@ class Tones:
                 continue
             explained = other.spent or (other.hz + 8) % 600 < 16 or (other.hz + 8) % 500 < 16  # hum
             for tone in page:
-                if min(other.end, tone.end) - max(other.start, tone.start) > 12 and 2 * other.size > 3 * tone.size:
+                if min(other.end, tone.end) - max(other.start, tone.start) > 12 and (
+                    2 * other.size > 3 * tone.size or abs(3 * other.hz - 5 * tone.hz) < 40
+                ):
                     return 9
                 for harmonic in (2, 3, 5):
                     hz = harmonic * tone.hz % 80000
