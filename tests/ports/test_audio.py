@@ -54,8 +54,10 @@ def test_the_ticks_wrap_during_a_page_without_effect(start, name):
     board.play(FIRE)
     board.run(60)
     pin = board.pins["outputs"]["siren"][0]
-    on_ms, off_ms = [ms for ms, number, _ in board.changes if number == pin][1:]
-    assert off_ms - on_ms == pytest.approx(board.named("siren")[0]["seconds"] * 1000, abs=40)
+    unwrapped = start(name)
+    unwrapped.play(FIRE)
+    unwrapped.run(60)
+    assert board.changes == unwrapped.changes and (board.levels[pin], board.named("siren")[0]["sounding"]) == (0, True)
     assert board.report()["board"]["samples_lost"] == 0 and len(board.named("boot")) == 1
 
 

@@ -64,7 +64,7 @@ def test_a_soft_reset_with_the_adc_still_running_becomes_a_real_one(start):
 def test_a_crash_is_journalled_with_its_cause_and_the_siren_stays_off(start, name, error):
     board = sounding(start, name)
     board.do(f"world.fault = {error}", 2)
-    assert not board.is_on("siren") and board.is_on("lights") == bool(board.named("incident")[-1]["why"] == "restored")
+    assert not board.is_on("siren") and board.is_on("lights")
     crash = board.named("crash")[-1]
     assert crash["cause"] == error.partition("(")[0] + ": on purpose" and board.named("boot")[-1]["why"] == "crash"
     assert ("crash", "exception") in journal(board) and "/crash" not in board.files()

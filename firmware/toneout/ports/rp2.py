@@ -87,6 +87,7 @@ class ChipPort(BoardPort):
         self._head = self._tail = self._waiting = self._polled = 0
         self._bias = -1  # In 1/256 of a step of the ADC, which is what a block's readings sum to.
         self._levels = self._bits = -1
+        self._drained = False
         self._wired: Any = None
 
     def reset_cause(self) -> str:
@@ -136,9 +137,13 @@ class ChipPort(BoardPort):
         return waiting
 
     def read_audio(self) -> "tuple[Any, int]":
+        if self._drained:  # The app asks again after each block, to find that there is no more.
+            self._drained = False
+            return _NOTHING
         self._waiting = waiting = self._catch_up()
         if waiting < _BLOCK:
             return _NOTHING
+        self._drained = waiting < 2 * _BLOCK
         if self._bias < 0:
             self._bias = centre(self._ring, self._tail, self.block, 0)
         # The bias follows the mean over two seconds, far too slowly to colour a tone.

@@ -19,8 +19,8 @@ from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
 from toneout_host.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
 
-# A Pico W has 848 KiB. An update holds two copies, beside a full journal of 400 KiB and three sets of settings.
-MAX_BYTES = 200 * 1024
+# A Pico W has 848 KiB. This leaves room for a full journal and the settings, and for most of an update's second copy.
+MAX_BYTES = 240 * 1024
 
 _HEAD = "toneout/ports/archive.py"
 _FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")

@@ -35,7 +35,7 @@ def _install(connection: Connection, path: Path, station: StationFile, force: bo
         if not name:
             raise InputError(f"the board on {connection.port} is a {machine}, which toneout has no board file for")
         if wanted and wanted["name"] != name:
-            raise InputError(f"the board on {connection.port} is a {name}, not a {wanted['name']}; nothing was written")
+            raise InputError(f"the board on {connection.port} is {name}, but {wanted['name']} was asked for")
         station = station if wanted else load_station(path, name)
         for warning in station.warnings:
             print(f"Warning: {warning}", file=sys.stderr)

@@ -38,9 +38,7 @@ def read_uf2(path: Path) -> tuple[bytes, str]:
 def filesystem(context: UserContext, mount: bool = True) -> LittleFS:
     """littlefs with the settings of MicroPython's RP2 port."""
     blocks = len(context.buffer) // BLOCK_BYTES
-    return LittleFS(
-        context, mount, block_size=BLOCK_BYTES, block_count=blocks, prog_size=256, read_size=32, disk_version=0x20000
-    )
+    return LittleFS(context, mount, block_size=BLOCK_BYTES, block_count=blocks, prog_size=256, read_size=32)
 
 
 def filesystem_image(files: dict[str, bytes], size: int) -> bytes:

@@ -22,7 +22,7 @@ class Flash:
     def __init__(self):
         self.file = open(flash_path, "r+b")  # noqa: SIM115
         self.blocks = self.file.seek(0, 2) // 4096
-        self.writes, self.cut_at = 0, None
+        self.writes, self.log = 0, None
 
     def readblocks(self, block, buffer, offset=0):
         self.file.seek(block * 4096 + offset)
@@ -32,9 +32,9 @@ class Flash:
         self.writes += 1
         if not world.dead:
             self.file.seek(block * 4096 + offset)
-            self.file.write(data[: len(data) // 2] if self.writes == self.cut_at else data)
-        if self.writes == self.cut_at:
-            world.reset("power")
+            self.file.write(data)
+            if self.log is not None:
+                self.log.append((block * 4096 + offset, data.hex()))
 
     def ioctl(self, request, block):
         if request == 6:

@@ -1,0 +1,75 @@
+import hashlib
+
+import pytest
+from littlefs import UserContext
+
+from tests.support.outside import micropython
+from toneout.explain import sentences
+from toneout_host.boards import board_names, load_board
+from toneout_host.bundle.firmware import MAX_BYTES, build_firmware, compile_module, facts_of, prepared
+from toneout_host.bundle.places import function_spans, place_in_blocks
+from toneout_host.emulator.images import filesystem
+from toneout_host.errors import ToolError
+from toneout_host.web_page import packed
+
+
+@pytest.mark.parametrize("name", ["pico_w", "esp32"])
+def test_the_firmware_has_not_outgrown_its_stated_size(name):
+    assert len(build_firmware(load_board(name))) <= MAX_BYTES
+
+
+def test_a_board_gets_only_its_own_port_and_no_network_code_without_a_network():
+    sources, data = prepared(facts_of(load_board("pico")))
+    assert {"toneout/ports/rp2.py", "toneout/links/radio.py"} <= set(sources)
+    assert not [path for path in (*sources, *data) if any(word in path for word in ("esp32", "microdot", "links/web"))]
+
+
+def test_every_board_names_a_compiler_target_that_exists():
+    for arch in {load_board(name)["arch"] for name in board_names()}:
+        assert compile_module("a.py", "@micropython.viper\ndef f() -> int:\n    return 1\n", arch)[:2] == b"M\6"
+    with pytest.raises(ToolError, match=r"cannot compile a\.py"):
+        compile_module("a.py", "def", "armv6m")
+
+
+def test_the_archive_mounts_on_micropython_and_serves_modules_and_data(tmp_path):
+    (tmp_path / "firmware.mpy").write_bytes(build_firmware(load_board("esp32") | {"arch": "x64"}))
+    code = """
+import firmware, os, hashlib
+for folder in ("", "/hearing", "/station", "/store", "/store/sections", "/links", "/links/web"):
+    for name in os.listdir("/fw/toneout" + folder):
+        if name.endswith(".mpy") and name != "__init__.mpy":
+            __import__("toneout" + folder.replace("/", ".") + "." + name[:-4])
+print(sum(len(list(open("/fw/toneout/words/" + name, "rb"))) for name in os.listdir("/fw/toneout/words")))
+page, total, piece = open("/fw/toneout/links/web/page.html.gz", "rb"), hashlib.sha256(), bytearray(1000)
+while count := page.readinto(piece):
+    total.update(piece[:count])
+print(total.digest().hex(), os.stat("/fw/toneout/links/web/page.html.gz")[6])
+print(open("/fw/microdot/LICENSE.txt", "rb").read()[:11].decode())
+"""
+    lines, page, licence = micropython("-c", code, paths=[tmp_path]).splitlines()
+    assert int(lines) >= len(list(sentences())) > 100 and licence == "MIT License"
+    assert page == f"{hashlib.sha256(packed()).hexdigest()} {len(packed())}"
+
+
+def test_places_in_blocks_agree_with_littlefs():
+    data = b"".join(number.to_bytes(4, "big") for number in range(1 << 24, (1 << 24) + 40_000))
+    context = UserContext(64 * 4096)
+    disk = filesystem(context)
+    with disk.open("/file", "wb") as file:
+        file.write(data)
+    blocks = {}
+    for position in range(0, len(data), 404):
+        block, offset = place_in_blocks(position)
+        found = next(
+            at
+            for at in range(offset, len(context.buffer), 4096)
+            if context.buffer[at : at + 4] == data[position : position + 4]
+        )
+        assert blocks.setdefault(block, found // 4096) == found // 4096
+    assert len(set(blocks.values())) == 40
+
+
+def test_every_function_is_found_except_the_body_and_viper():
+    source = "X = (1.5, b'a', 'a long enough text', None)\nclass A:\n    def f(self):\n        return [x for x in X]\n"
+    source += "@micropython.viper\ndef g() -> int:\n    return 1\n"
+    assert len(function_spans(compile_module("a.py", source, "armv6m"))) == 3  # The class, f and its comprehension.

@@ -1,0 +1,55 @@
+from toneout_host.bundle.renaming import rename
+from toneout_host.bundle.trimming import trim
+
+PROGRAM = '''
+class Siren:
+    """sounding_now"""
+
+    def __init__(self, longest_run):
+        self.sounding_now = longest_run
+        self.by_string = self.early_handlers = self.in_format = 2
+
+    def append(self, **fields):
+        return fields
+
+class JammedError(Exception):
+    pass
+
+def outcome_of(kind):
+    siren = Siren(1)
+    pieces = getattr(siren, "by_string"), getattr(siren, kind + "_handlers"), f"{siren.in_format}"
+    return siren.sounding_now, pieces, siren.append(as_keyword=3), repr(JammedError())
+
+as_keyword = for_outsiders = outcome_of("early")
+'''
+
+
+def outcome(source):
+    scope = {}
+    exec(source, scope)
+    return scope["for_outsiders"]
+
+
+def test_renaming_changes_the_spelling_and_nothing_else():
+    renamed = rename({"siren.py": PROGRAM}, ["print(for_outsiders)"])["siren.py"]
+    assert outcome(renamed) == outcome(PROGRAM) == (1, (2, 2, "2"), {"as_keyword": 3}, "JammedError()")
+    assert not any(name in renamed for name in ("Siren", "longest_run", ".sounding_now", "outcome_of"))
+    assert "def append" in renamed and renamed.count("\n") == PROGRAM.count("\n")
+
+
+def test_more_names_than_the_rom_has_stay_distinct():
+    source = "".join(f"number_{n} = {n}\n" for n in range(4000))
+    source += "for_outsiders = [" + ", ".join(f"number_{n}" for n in range(4000)) + "]\n"
+    assert outcome(rename({"a.py": source}, ["for_outsiders"])["a.py"]) == list(range(4000))
+
+
+def test_trimming_keeps_every_line_in_its_place():
+    source = '''"""About
+this."""
+from toneout.compat import const, unload
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+_A = const(1)
+'''
+    assert trim(source) == "\n\nfrom toneout.compat import unload\n\n\n\n_A = const(1)\n"

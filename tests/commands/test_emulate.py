@@ -1,0 +1,70 @@
+import json
+
+import pytest
+
+from tests.support.outside import pico_w_image, toneout
+from tests.support.unix_board import STATION
+from toneout_host.audio.write import write_wav
+from toneout_host.signals.tones import page, to_pcm
+
+# Wired for another board, and with links that the emulator must leave alone.
+ELSEWHERE = """
+[pins]
+siren = 32
+[network]
+wifi = "Hall"
+wifi_password = "not a real one"
+[mqtt]
+host = "127.0.0.1"
+port = 9
+"""
+
+
+@pytest.fixture
+def inputs(tmp_path):
+    (tmp_path / "station.toml").write_text(STATION.replace("[station]", '[station]\nboard = "esp32"') + ELSEWHERE)
+    write_wav(tmp_path / "page.wav", to_pcm(page([600.9, 832.5], [1, 1])))
+    return tmp_path / "station.toml", tmp_path / "page.wav"
+
+
+def test_it_reports_what_simulate_does_and_then_the_load(inputs):
+    arguments = (inputs[0], "--audio", inputs[1], "--at", "2027-03-14T01:59:59", "--seconds", 2, "--json")
+    done = toneout("emulate", *arguments, "--firmware", pico_w_image(), timeout=1200)
+    assert done.returncode == 0 and "without this file's [pins]" in done.stderr, done.stderr
+    emulated = [json.loads(line) for line in done.stdout.splitlines()]
+    simulated = [json.loads(line) for line in toneout("simulate", *arguments).stdout.splitlines()]
+
+    def decisions(events):
+        return sorted(
+            (each["event"], each["name"], each["time"], each["t"])
+            for each in events
+            if each["event"] in ("page", "output")
+        )
+
+    assert len(decisions(emulated)) >= 4
+    for ours, theirs in zip(decisions(emulated), decisions(simulated), strict=True):
+        assert ours[:3] == theirs[:3] and ours[3] == pytest.approx(theirs[3], abs=0.1)
+    load = emulated[-1]
+    assert (
+        load["event"] == "load" and load["samples_lost"] == 0 and load["cpu_percent"] > 5 and load["heap_free"] > 61_440
+    )
+    assert not [event for event in emulated if event["event"] in ("net", "crash")]
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda image: b"<html>Not found</html>", "not a whole UF2 file"),
+        (lambda image: image[: 512 * 1000], "cut short"),
+        (lambda image: image.replace(b"Pico W with", b"Pico X with"), "not MicroPython for a Pico W"),
+    ],
+)
+def test_a_wrong_image_is_refused(inputs, tmp_path, spoil, cause):
+    (tmp_path / "image.uf2").write_bytes(spoil(pico_w_image().read_bytes()))
+    done = toneout("emulate", inputs[0], "--firmware", tmp_path / "image.uf2")
+    assert done.returncode == 2 and cause in done.stderr
+
+
+def test_a_file_that_is_not_audio_is_refused(inputs):
+    done = toneout("emulate", inputs[0], "--firmware", pico_w_image(), "--audio", inputs[0])
+    assert done.returncode == 2 and "Traceback" not in done.stderr

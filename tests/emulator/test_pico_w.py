@@ -1,0 +1,118 @@
+"""The real build on the stock Pico W image. Each start costs 20 s, so one board goes through everything in turn."""
+
+import json
+import time
+
+import numpy as np
+import pytest
+
+from tests.support.emulated_serial import serial_port
+from tests.support.outside import pico_w_image, reference, toneout
+from toneout_host.audio.read import read_all
+from toneout_host.emulator.station import EmulatedStation
+from toneout_host.signals.acks import read_acks
+from toneout_host.signals.tones import page, to_pcm
+from toneout_host.station_file import parse_station
+
+STATION = """
+[station]
+name = "Station 35"
+timezone = "America/New_York"
+
+[[page]]
+name = "Fire"
+tones = [910.0, 2932.0]
+siren = true
+
+[radio]
+ack = "mdc1200"
+unit_id = "3501"
+slot = 0
+voice_wait_seconds = 0
+clear_seconds = 0.5
+repeats = 0
+
+[pins]
+speakers = { invert = true }
+"""
+SPARE_RAM = 0x20040000
+
+
+def sound_the_siren(board):
+    board.chip.play([to_pcm(page([910, 2932], [1, 0.8]))])
+    assert board.chip.run(2.5, lambda: board.outputs["siren"])
+
+
+def an_off_air_page_closes_the_siren_pin(board):
+    board.chip.play([read_all(reference("recordings") / "pages/fdtn_910-2932.wav")])
+    assert not any(board.outputs.values())
+    assert board.chip.run(5, lambda: board.outputs["siren"] and board.outputs["speakers"])
+
+
+def the_acknowledgement_can_be_read_from_the_pwm_pin(board):
+    chip, edges = board.chip, []
+    chip.watch(board.pins["audio_out"][0], lambda level: edges.append((chip.seconds, bool(level))))
+    assert chip.run(8, lambda: board.outputs["ptt"])
+    assert chip.run(1, lambda: not board.outputs["ptt"])
+    # The pin's mean over each 125 us is what a low-pass filter gives the radio.
+    times, levels = np.array(edges).T
+    high_so_far = np.concatenate([[0], np.cumsum(np.diff(times) * levels[:-1])])
+    duty = np.diff(np.interp(np.arange(times[0] + 0.01, times[-1] - 0.001, 1 / 8000), times, high_so_far)) * 8000
+    assert [ack[1:] for ack in read_acks(to_pcm(2 * duty - 1))] == [("3501", "received")]
+    assert edges[-1][1] is False
+
+
+def no_sample_was_lost_and_the_code_runs_from_flash(board):
+    report = board.report()
+    assert report["troubles"] == {} and report["board"]["samples_lost"] == 0 and board.chip.erases
+    assert report["board"]["heap_lowest"] > 75_000  # With the code left in the heap it is under 50,000.
+
+
+def a_hang_trips_the_watchdog(board):
+    assert board.outputs["siren"]
+    mcu, hung = board.chip.mcu, board.chip.seconds
+    for place, instruction in enumerate((0xB672, 0xBF30, 0xE7FD)):  # Interrupts off; wait; and wait again.
+        mcu.write_uint16(SPARE_RAM + 2 * place, instruction)
+    mcu.core.pc = SPARE_RAM
+    assert board.chip.run(3.1, lambda: not board.outputs["siren"])
+    assert board.boot()["why"] == "watchdog" and board.chip.seconds - hung < 5 and not board.outputs["siren"]
+
+
+def a_reset_opens_the_siren_pin(board):
+    sound_the_siren(board)
+    board.chip.reset()
+    assert not board.outputs["siren"]
+    assert board.boot()["why"] == "power" and not board.outputs["siren"]
+
+
+def ctrl_c_opens_the_siren_pin_and_stops_the_dma(board):
+    sound_the_siren(board)
+    board.chip.send(b"\x03")
+    assert board.chip.run(0.2, lambda: not any(board.outputs.values()))
+    assert not board.chip.run(10, lambda: board.chip.resets > 2)
+    assert not any(channel.active for channel in board.chip.mcu.dma.channels)
+
+
+def flash_and_journal_work_through_mpremote(board, folder):
+    (folder / "station.toml").write_text(STATION.replace("Station 35", "Station 36"))
+    firmware = board.chip.files()["/firmware.mpy"]
+    with serial_port(board) as port:
+        flashed = toneout("flash", folder / "station.toml", "--port", port, timeout=1800)
+        assert flashed.returncode == 0 and "Station 36 is listening" in flashed.stdout, flashed.stdout + flashed.stderr
+        journal = toneout("journal", "--port", port, "--json", timeout=1800)
+    assert board.chip.files()["/firmware.mpy"] != firmware and board.chip.resets == 2
+    assert board.chip.clock_chip.utc == pytest.approx(time.time(), abs=1800)
+    events = [(event["event"], event.get("why")) for event in map(json.loads, journal.stdout.splitlines())]
+    assert ("page", None) in events and ("crash", "watchdog") in events and ("boot", "restart") in events
+
+
+def test_a_pico_w_from_page_to_update(tmp_path):
+    board = EmulatedStation(parse_station(STATION, board="pico_w"), pico_w_image(), 1_900_000_000)
+    assert board.boot()["utc"] == pytest.approx(1_900_000_000, abs=3)
+    an_off_air_page_closes_the_siren_pin(board)
+    the_acknowledgement_can_be_read_from_the_pwm_pin(board)
+    no_sample_was_lost_and_the_code_runs_from_flash(board)
+    a_hang_trips_the_watchdog(board)
+    a_reset_opens_the_siren_pin(board)
+    ctrl_c_opens_the_siren_pin_and_stops_the_dma(board)
+    flash_and_journal_work_through_mpremote(board, tmp_path)
