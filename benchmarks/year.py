@@ -111,6 +111,10 @@ def _lives(folder: Path, plan: Plan) -> Iterator[Life]:
         yield life
         network = [network, *(argument for _, what, argument in actions if what == "network")][-1]
         if left:
+            # To save memory keep this life's own events, and the oldest of each kind to show how far each ring reaches.
+            first_id = min(event["id"] for event in life.events if "id" in event)
+            oldest = {event["event"]: event["id"] for event in reversed(life.stored)}.values()
+            life.stored = [event for event in life.stored if event["id"] >= first_id or event["id"] in oldest]
             _, off_seconds, flat = actions[-1][2]
             start = life.end + off_seconds
 

@@ -46,6 +46,7 @@ class Life:
             def connect(self, address: str, port: int, udp: bool = False) -> Server:
                 return Server(udp)
 
+        World.lively_until_ms = World.ms + 2000
         self.flash = flash
         self.clip: Any = None
         self.cut_ms = self.skipped = self.listen_until_ms = self.turns = 0

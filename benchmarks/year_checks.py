@@ -185,6 +185,8 @@ def _journal(result: Result, plan: Plan, events: list[Event], lives: list[Life])
     result.figures["journal's files, KiB"] = 4 * blocks
     if len(held) < min(2000, len(calls(events)) - len(lives)):
         result.fault(plan.end, f"the journal holds only {len(held)} calls")
+    if plan.end - plan.start >= 400 * 86400 and held[0]["id"] <= calls(events)[10]["id"]:
+        result.fault(plan.end, "the journal never wrapped, so the plan needs more calls")
     releases = sum((each["event"], each.get("why")) == ("knox", "released") for each in last.stored)
     if releases != len(plan.releases):
         result.fault(plan.end, f"the Knox trail holds {releases} of {len(plan.releases)} releases")

@@ -14,7 +14,7 @@ from toneout_host.signals.keypad import keypad
 from toneout_host.signals.voice import speech
 
 ZONE = ZoneInfo("America/New_York")
-CALLS_A_DAY = 6
+CALLS_A_DAY = 7  # More than a busy station's 2,000 a year, so that the journal wraps.
 CALLS = ("Fire", "Rescue", "Ambulance")
 KNOX_CODE = "4417093"
 _LEVELS_DBFS = (-6, -14, -22, -30)

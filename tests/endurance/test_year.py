@@ -19,7 +19,7 @@ def days():
 def test_nothing_goes_wrong(days):
     result = judge(*days)
     assert result.faults == []
-    assert result.figures["pages"].startswith("22 calls")
+    assert result.figures["pages"].startswith("23 calls")
     assert result.figures["power cuts"].startswith("5,")
     assert result.figures["tick wraps"] >= 3
     assert result.figures["Knox releases"] > 0

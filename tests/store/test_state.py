@@ -33,7 +33,9 @@ def test_a_damaged_file_gives_defaults_rather_than_wrong_values():
     state.save()
     whole = files.contents["state.json"]
     for data in (b"", whole[:-1], whole + b" ", whole.replace(b"41", b"11"), b"\xff" * 50):
-        assert State(MemoryFiles({"state.json": data})).get("counter") is None
+        damaged = State(MemoryFiles({"state.json": data}))
+        assert (damaged.get("counter"), damaged.failed) == (None, True)
+    assert not State(files).failed
 
 
 def test_a_full_disk_keeps_the_old_values_and_never_holds_up_an_output():

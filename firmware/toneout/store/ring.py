@@ -157,8 +157,12 @@ class Ring:
     def _trim(self, segment: str) -> None:
         """Leave room for `segment` to fill."""
         while True:
-            sizes = [self.files.size(name) for name in names_of(self.files, self.letter) if name != segment]
-            if sum(size // (_BLOCK - 3) + 1 for size in sizes) + self._span <= self._blocks or not self.drop_oldest():
+            blocks = self._span
+            for name in names_of(self.files, self.letter):
+                # Segments are taken to be full: asking littlefs for every size would stall the board.
+                if name != segment:
+                    blocks += self._span if len(name) > 11 else self.files.size(name) // (_BLOCK - 16) + 1
+            if blocks <= self._blocks or not self.drop_oldest():
                 return
 
     def drop_oldest(self) -> bool:

@@ -13,13 +13,18 @@ _RETRY_CALLS = const(300)  # About 10 s of turns: a failing flash must not take 
 
 
 class State:
-    """Values are anything JSON can hold; tuples come back as lists. `failed` is true while saving fails."""
+    """Values are anything JSON can hold; tuples come back as lists.
+
+    `failed` is true while saving fails, and from finding the file damaged until the next save.
+    """
 
     def __init__(self, files: "Files") -> None:
         self._files = files
-        self._values = read_document(files, "state.json") or {}
+        stored = read_document(files, "state.json")
+        self._values = stored or {}
         self._wait = 0
-        self.dirty = self.urgent = self.failed = False
+        self.dirty = self.urgent = False
+        self.failed = stored is None and "state.json" in files.listdir()
 
     def get(self, key: str, default: "Any" = None) -> "Any":
         return self._values.get(key, default)
