@@ -42,7 +42,7 @@ class Alerts:
         self._wanted = tuple(self._hi_low) + tuple(self._pulsed) + tuple(self._steady)
         self._tones = tones
         self._emit = emit
-        self.group: list[tuple] = []  # (start, end, frequency, steady frames) of each burst
+        self.group: list[tuple] = []  # each burst's start, end, wanted frequency, steady frames and true frequency
         self._overflowed = False
         self._page_start = -_AFTER_PAGE
         self._pulses_end = self._long_burst_end = 0
@@ -51,18 +51,22 @@ class Alerts:
         self._page_start = page[-1].start
 
     def burst(self, now: int, frames: int, hz: int, steady: int) -> None:
-        hz = _among(hz, self._wanted)
-        if not hz:
+        wanted = _among(hz, self._wanted)
+        if not wanted:
             return
         if frames > _LONGEST_PULSE:
             self._close()
             self._long_burst_end = now
-        elif len(self.group) < _MOST_BURSTS:
-            self.group.append((now - frames, now, hz, steady))
-        else:  # An evacuation tone may go on and on: tell of it now, and not again until it has paused.
+            return
+        # A tone's phase is steady once the window is inside it, which is for all but three frames of a burst.
+        # One that is not is a vowel, unless it is at the very frequency of the others, as Morse's dits are.
+        if 2 * steady < max(1, frames - 3) and not any(abs(hz - burst[4]) < 80 for burst in self.group):
+            return
+        if len(self.group) == _MOST_BURSTS:
+            # An evacuation tone may go on and on: tell of it now, and not again until it has paused.
             self._close()
             self._overflowed = True
-            self.group.append((now - frames, now, hz, steady))
+        self.group.append((now - frames, now, wanted, steady, hz))
 
     def review(self, now: int, burst_frames: int, burst_hz: int) -> None:
         """Close the group if it has paused. The burst now sounding may be its next."""
@@ -97,22 +101,22 @@ class Alerts:
         self.group = []
         if not group or self._overflowed:
             return
-        frames = group[-1][1] - group[0][0]
-        # A tone's phase is steady once the window is inside it, which is for all but three frames of a burst.
-        steady = sum(burst[3] for burst in group)
-        if 2 * steady < sum(burst[1] - burst[0] - 3 for burst in group):
-            return
+        kind = "hi-low"
         count = self._cycles(group)
-        if count:
-            kind = "hi-low"
-        else:
+        if not count:
             kind = "pulsed"
-            count = self._pulses(group)
-            if count < 3 and not (steady >= count and 0 < group[0][0] - self._page_start < _AFTER_PAGE):
+            heard = len(group)
+            hz = max(group, key=lambda burst: burst[3])[4]
+            group = [burst for burst in group if abs(burst[4] - hz) < 80]
+            count = self._pulses(group) if 2 * len(group) > heard or heard == 2 else 0
+            if count < 3 and not (
+                0 < group[0][0] - self._page_start < _AFTER_PAGE
+                and all(steady >= max(1, end - start - 4) for start, end, _, steady, _ in group)
+            ):
                 count = 0
-        if count:
+        if count and 2 * sum(burst[3] for burst in group) >= sum(burst[1] - burst[0] - 3 for burst in group):
             self._pulses_end = group[-1][1]
-            self._emit("alert", kind=kind, count=count, seconds=seconds(frames))
+            self._emit("alert", kind=kind, count=count, seconds=seconds(group[-1][1] - group[0][0]))
 
     def _is_piece(self, burst: tuple, few: bool) -> bool:
         """Whether a burst is only a piece of a page's tone, or of a tone that speech or noise breaks up."""
@@ -125,7 +129,7 @@ class Alerts:
 
     def _cycles(self, group: list) -> int:
         steps: list[list] = []
-        for start, end, hz, _ in group:
+        for start, end, hz, _, _ in group:
             if hz not in self._hi_low:
                 continue
             if steps and steps[-1][2] == hz and start - steps[-1][1] < 4:
@@ -143,12 +147,12 @@ class Alerts:
         return (len(steps) + 1) // 2
 
     def _pulses(self, group: list) -> int:
-        if group[0][2] not in self._pulsed or any(burst[2] != group[0][2] for burst in group):
+        if group[0][2] not in self._pulsed:
             return 0
         usual = _middle([burst[1] - burst[0] for burst in group])
         period = _middle([after[0] - burst[0] for burst, after in zip(group, group[1:])] or [99])
         odd = 0
-        for index, (start, end, _, _) in enumerate(group):
+        for index, (start, end, _, _, _) in enumerate(group):
             late = group[index + 1][0] - start - period if index + 1 < len(group) else 0
             odd += abs(end - start - usual) > 1 + usual // 4 or abs(late) > 1 + period // 12
         # A long train may have lost a piece to a vocoder. In Morse about every other element is odd.

@@ -102,7 +102,7 @@ class Hearing:
             else:
                 track[_AGE] = 0
         self._buffers.found[_HORIZON] = 0
-        self._tones.update(self._buffers.tracks, self._frame)
+        self._tones.update(self._buffers.tracks, self._frame, 0)
         if peak[_BURST_FRAMES] > 1:
             self._alerts.burst(self._frame, peak[_BURST_FRAMES], _tenths(peak[_BURST_FREQUENCY]), peak[_BURST_STEADY])
         for field in range(_FLOOR):
@@ -184,7 +184,7 @@ class Hearing:
 
     def _review(self) -> None:
         now = self._frame
-        self._tones.update(self._buffers.tracks, now)
+        self._tones.update(self._buffers.tracks, now, self._peak[_RECENT_POWER])
         self._alerts.review(now, self._peak[_BURST_FRAMES], _tenths(self._peak[_BURST_FREQUENCY]))
         wait = self._pages.review(now)
         self._open = wait > 0

@@ -26,7 +26,7 @@ _ALONE = const(1)  # it has ended and nothing followed; it gets one more look
 _JUDGED = const(2)  # it ends no page, but may yet begin one
 _CLOSED = const(3)
 
-_BACKGROUND = const(900)  # 29 s: past a B and the longest tone that a code may have
+_ENDLESS = const(900)  # 29 s: past a B and the longest tone that a code may have
 _PACE = const(6)  # frames between looks while anything is open
 
 
@@ -44,7 +44,7 @@ class Pages:
         tones = self._tones
         for tone in tones.recent:
             if tone.live:
-                if tone.length() > _BACKGROUND:
+                if tone.length() > _ENDLESS:
                     continue
                 tone.stage = _OPEN
             elif tone.stage == _CLOSED:
@@ -62,7 +62,7 @@ class Pages:
                     tone.stage = _JUDGED
             if tone.stage == _JUDGED and all(other.stage or other.spent for other in tones.followers(tone)):
                 tone.stage = _CLOSED
-                if not tone.spent and tone.grade and self._grade((tone,)):
+                if not tone.spent and (tone.grade == _CLEAN or (tone.grade and self._tones.crowd((tone,)) < 4)):
                     self._alerts.lone_tone(tone)
         return self._wait
 
@@ -132,7 +132,7 @@ class Pages:
     def _grade(self, page: tuple) -> int:
         """The worst grade among these tones, or 0 if they seem to be music or distortion."""
         grade = min(tone.grade for tone in page)
-        if len(page) == 1 and page[0].length() >= 172 and not page[0].unbroken():
+        if len(page) == 1 and page[0].length() > 60 and not page[0].could_be_long():
             return 0
         if grade == _CLEAN or not grade:
             return grade
@@ -145,7 +145,7 @@ class Pages:
         last = page[-1]
         self._emit("page", code=index, tones=[tone.hz / 10 for tone in page], level_dbfs=last.level_dbfs())
         if len(page) == 1:
-            self._spend(page, _BACKGROUND if last.spent else 250)
+            self._spend(page, last.spent + 250)
         else:
             self._spend(page, 94 if index is None else self._codes.pages[index].timing_ms[-1] // 32)
         self._alerts.page_heard(page)

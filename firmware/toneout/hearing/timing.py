@@ -60,7 +60,7 @@ def needed_for_code(page: tuple, timing_ms: tuple, grade: int) -> int:
     usual_last = timing_ms[-1] // 32
     if len(page) == 1:
         if last.spent:
-            return last.spent + max(125, usual_last * 2 // 3)
+            return last.spent + max(125, usual_last * 2 // 3) if last.spent < _LONG_TONE else _NEVER
         if usual_last >= _LONG_TONE:
             return max(_LONG_TONE, usual_last * 2 // 3)
         # A short lone tone could be any page's A or B, so it has to be seen whole.
@@ -76,6 +76,8 @@ def needed_for_code(page: tuple, timing_ms: tuple, grade: int) -> int:
         before = last.chain[-len(page)]
         if abs(before.hz - last.hz) < 50 and 2 * before.length() < usual_last:
             usual = False  # a warble
+    if grade >= _PLAIN and not (last.live or others or page[0].spent) and _ends_short(page):
+        return 0  # These very tones in another standard timing are nobody else's page.
     if grade < _PLAIN and usual_last < 20:
         # So short a tone is believed under noise or speech only when seen whole, and as loud as the one before.
         alike = page[0].size < 2 * last.size < 4 * page[0].size and last.start - page[-2].end < 4
@@ -97,12 +99,22 @@ def needed_for_code(page: tuple, timing_ms: tuple, grade: int) -> int:
     return max(needed, outlasting)
 
 
+def _ends_short(page: tuple) -> bool:
+    """Whether the last two tones, which have ended, are in one of the standard timings with a short B."""
+    first, length = unspent(page[-2]), page[-1].length()
+    return page[-1].start - page[-2].end < 4 and (
+        (20 < first < 28 and 5 < length < 11)  # Plectron, 0.75 + 0.25 s
+        or (78 < first < 100 and 20 < length < 28)  # Plectron, 3 + 0.75 s, and Motorola's battery saver
+        or (10 < first < 17 and 22 < length < 28)  # Motorola's tone-only, 0.4 + 0.8 s
+    )
+
+
 def gather(last: "Tone") -> tuple:
     """The tones that would make a page with this one as its last, going by their lengths alone."""
     page: tuple = (last,)
     for tone in reversed(last.chain):
         length = unspent(tone)
-        if length < _SHORTEST_A:
+        if length < (_SHORTEST_A if tone.grade >= _PLAIN else 16):
             break
         if len(page) > 1:
             after = page[0]
@@ -132,11 +144,7 @@ def is_anyones_page(page: tuple, grade: int, alone: bool) -> bool:
         return False
     if grade < _PLAIN:
         return 24 < first < 40 and (41 < length < 54 or (alone and len(page) > 2 and 24 < length < 40))
-    if last.start - page[-2].end < 4 and (
-        (20 < first < 28 and 5 < length < 11)
-        or (78 < first < 100 and 20 < length < 28)  # Plectron's two timings
-        or (10 < first < 17 and 22 < length < 28)  # Motorola's tone-only
-    ):
+    if _ends_short(page):
         return True
     if (
         grade < _CLEAN
@@ -144,4 +152,9 @@ def is_anyones_page(page: tuple, grade: int, alone: bool) -> bool:
         and not (20 < first < 28 and length < 11 or first > 78 or 28 < first < 35 and 28 < length < 54)
     ):
         return False
-    return alone and length > 5 and (max(first, length) > 18 or 2 * first > 3 * length) and not page[0].spent
+    return (
+        alone
+        and length > 5
+        and (max(first, length) > 18 or (len(page) > 2 and grade == _CLEAN) or 2 * first > 3 * length)
+        and not page[0].spent
+    )

@@ -36,12 +36,15 @@ _MOST_TONES = const(14)
 _REMEMBERED = const(190)  # 6 s: long enough to explain a B that came 4 s after its A
 _LONGEST_GAP = const(13)  # 0.42 s
 _BACKGROUND = const(320)
+_FAINTEST_LONG = const(30)  # -54 dBFS
+_DROWNED = const(600)  # the channel's power over a tone's bin's, when the tone is 26 dB down
 
 
 class Tone:
     def __init__(self, start: int) -> None:
         self.start = self.end = start
         self.live = True
+        self.drowned = False  # it has been heard far under everything else, where no page would be sent
         self.hz = self.size = self.grade = 0
         self.counts = (0, 0, 0)  # frames on top, pure frames and evidence
         self.earlier = (0, 0, 0)  # the same, of earlier tracks of this tone
@@ -58,12 +61,18 @@ class Tone:
         """False for Morse and beeps, whose gaps a track rides over as it does dropouts."""
         length = self.end - self.start
         top, pure, evidence = self.counts
-        return evidence >= 44 * (length - 2) or 8 * pure < length and evidence > 32 * top + 8 * length
+        return evidence >= 44 * (length - 2) or 8 * pure < length and evidence > 36 * top + 10 * length
+
+    def could_be_long(self) -> bool:
+        """A lone tone has only its length to show, as have Morse, a faint whistle and a harmonic of the mains."""
+        if self.hz < 6600 and _is_mains(self.hz, 4) and (self.live or self.grade < _PLAIN or self.length() > 310):
+            return False
+        return self.size > _FAINTEST_LONG and self.unbroken()
 
     def level_dbfs(self) -> int:
         return round(8.686 * log(self.size / 15500))  # Between bins a tone's size is up to 1.4 dB under 2**14.
 
-    def read(self, track: "array", now: int) -> None:
+    def read(self, track: "array", now: int, channel_power: int) -> None:
         self.end = max(self.end, now - track[_QUIET])
         length = self.end - self.start
         self.hz = ((track[_FREQUENCY] >> 3) * 625 + 8192) >> 14
@@ -72,11 +81,18 @@ class Tone:
         self.counts = top, pure, evidence = top + track[_TOP], pure + track[_PURE], evidence + track[_EVIDENCE]
         drift = (track[_HIGHEST] - track[_LOWEST]) // 210  # tenths of a hertz
         swing = 10 * track[_LARGEST] // track[_SMALLEST]  # tenths
+        if length > 16 and not track[_QUIET] and self.size * self.size < channel_power // _DROWNED:
+            self.drowned = True
         if 3 * pure > 2 * (length - 4) and pure > 1 and drift < 10:
             self.grade = _CLEAN if swing < 14 or length < 16 else _PLAIN
-        elif 2 * pure > length and drift < 20:
+        elif (2 * pure > length or (evidence > 49 * length > 3000 and swing < 14)) and drift < 20:
             self.grade = _PLAIN
-        elif drift > 10 or swing > 18 or evidence < (24 * length - 60 if 4 * top > length else 8 * length):
+        elif (
+            self.drowned
+            or drift > 10
+            or swing > 18
+            or evidence < (24 * length - 60 if 4 * top > length else 8 * length)
+        ):
             self.grade = _WAVERING
         else:
             self.grade = _PLAIN if 4 * top > 3 * length and swing < 15 else _BURIED
@@ -87,7 +103,7 @@ class Tones:
         self.recent: list[Tone] = []
         self._followed: list[Tone | None] = [None] * _SLOTS
 
-    def update(self, tracks: tuple, now: int) -> None:
+    def update(self, tracks: tuple, now: int, channel_power: int) -> None:
         """Bring every tone up to date with its track, free the slots of ended tracks, and forget old tones."""
         recent = self.recent
         for slot in range(_SLOTS):
@@ -95,24 +111,26 @@ class Tones:
             if track[_STATE]:
                 tone = self._followed[slot] = self._followed[slot] or self._begin(track, now)
                 if track[_STATE] == _ENDED:
-                    tone.read(track, now)
+                    tone.read(track, now, channel_power)
                     tone.live = False
                     self._followed[slot] = None
                     track[_AGE] = track[_STATE] = 0
                 elif now - tone.start < 3 * _BACKGROUND:
-                    tone.read(track, now)
-        oldest = None
-        for tone in recent:
-            if not tone.live and (oldest is None or tone.end < oldest.end):
-                oldest = tone
-        if oldest and (len(recent) > _MOST_TONES or now - oldest.end > _REMEMBERED):
-            recent.remove(oldest)
-            oldest.chain = ()
+                    tone.read(track, now, channel_power)
+        ended = [tone for tone in recent if not tone.live]
+        if ended:
+            leaving = ended[0]
+            if len(recent) > _MOST_TONES:
+                leaving = min(ended, key=lambda tone: tone.size // (now - tone.end + 31))
+            elif now - leaving.end < _REMEMBERED:
+                return
+            recent.remove(leaving)
+            leaving.chain = ()
 
     def _begin(self, track: "array", now: int) -> Tone:
         """A new tone, or the one that a dropout has just interrupted."""
         new = Tone(now - track[_AGE])
-        new.read(track, now)
+        new.read(track, now, 0)
         for tone in reversed(self.recent):
             gap = new.start - tone.end
             if abs(tone.hz - new.hz) < 30:
@@ -160,19 +178,30 @@ class Tones:
         for other in self.recent:
             if other is last or other in last.chain or not start - _BACKGROUND < other.start < last.end - 5:
                 continue
-            explained = other.spent or (other.hz + 8) % 600 < 16 or (other.hz + 8) % 500 < 16  # hum
+            explained = other.spent or _is_mains(other.hz, 8)
             for tone in page:
                 if min(other.end, tone.end) - max(other.start, tone.start) > 12 and (
                     2 * other.size > 3 * tone.size or abs(3 * other.hz - 5 * tone.hz) < 40
                 ):
                     return 9
+                if abs(other.hz - tone.hz) < 100 and other.end > tone.start:  # One tone may have drawn two tracks.
+                    if other.start < tone.end and abs(other.hz - tone.hz) < 50 and other.counts[2] > tone.counts[2]:
+                        return 9
+                    explained = True
+                if tone.grade == _PLAIN and 3 * other.size < 2 * tone.size and tone.start - 4 < other.start:
+                    # What an overdriven receiver adds lasts exactly as long as the tone.
+                    explained = explained or (other.start < tone.start + 8 and abs(other.end - tone.end) < 5)
                 for harmonic in (2, 3, 5):
                     hz = harmonic * tone.hz % 80000
                     explained = explained or abs(other.hz - min(hz, 80000 - hz)) < 30  # folded back, if over 4 kHz
             if not explained and other.end > start - 125:
                 loud = 3 * other.size > least and other.end > start - 31
-                count += (3 if other.grade else 6) if loud else 1
+                count += (3 if other.grade or other.counts[2] < 600 else 6) if loud else 1
         return count
+
+
+def _is_mains(hz: int, within: int) -> bool:
+    return (hz + within) % 600 <= 2 * within or (hz + within) % 500 <= 2 * within
 
 
 def _better(tone: Tone, other: Tone) -> bool:

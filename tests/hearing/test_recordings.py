@@ -1,0 +1,51 @@
+"""Every labelled recording, replayed on every change."""
+
+import json
+
+import pytest
+
+from benchmarks.hearing_cases import code, county, hear, listed, pages
+from tests.support.outside import reference
+from toneout_host.audio.read import read_all
+
+
+@pytest.fixture(scope="module")
+def recordings():
+    folder = reference("recordings")
+    labels = json.loads((folder / "labels.json").read_text())
+    return [(label, read_all(folder / label["file"])) for label in labels if not label.get("doubtful")]
+
+
+def tones_of(label):
+    return [[tone["hz"] for tone in page] for page in label["pages"]]
+
+
+def test_with_no_station_every_page_and_alert_is_listed_and_nothing_else(recordings):
+    for label, pcm in recordings:
+        signals = hear(pcm)
+        assert listed(signals, *tones_of(label)), label["file"]
+        heard = [signal for signal in signals if signal["event"] == "alert"]
+        assert [signal["kind"] for signal in heard] == [alert["kind"] for alert in label.get("alerts", [])]
+        for signal, alert in zip(heard, label.get("alerts", []), strict=True):
+            if alert["kind"] == "hi-low":
+                assert abs(signal["count"] - alert["segments"] / 2) <= 1
+            else:
+                assert signal["count"] == alert.get("segments", 1)
+
+
+def test_each_page_is_its_own_code_and_never_the_reversed_one(recordings):
+    count = 0
+    for label, pcm in recordings:
+        sent = tones_of(label)
+        for index, tones in enumerate(sent):
+            heard = pages(hear(pcm, [code(tones), code(tones[::-1])], p25=label["channel"] == "p25"))
+            assert heard == [0 if each == tones else 1 if each == tones[::-1] else None for each in sent], index
+            count += 1
+    assert count >= 17
+
+
+def test_speech_music_sirens_and_data_activate_none_of_640_codes(recordings):
+    codes = county(640)
+    for label, pcm in recordings:
+        if label["file"].startswith("no-page"):
+            assert hear(pcm, codes) == [], label["file"]
