@@ -10,7 +10,7 @@ CALL_SIGN = ".-- --.- ... .... ..... ----- ----. / -.- .. --- ...--"
 each_path = pytest.mark.parametrize(
     "path",
     [lambda audio: audio, lambda audio: damage.noise(audio, 0), damage.mp3, damage.clip],
-    ids="clean noise mp3 clip".split(),
+    ids=["clean", "noise", "mp3", "clip"],
 )
 
 

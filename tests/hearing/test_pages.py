@@ -147,12 +147,30 @@ def test_the_nearest_code_wins():
 
 def test_a_clean_page_is_decided_in_about_a_third_of_a_second():
     delays = []
-    for random, tones in draws(40, seed=8):
+    for random, tones in draws(120, seed=8):
         audio = sent(random, tones)
         (signal,) = hear(audio, [code(tones)])
         delays.append((signal["sample"] - len(audio)) / RATE + 4.5)
     assert np.median(delays) < 0.32
     assert max(delays) < 0.4
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_tones_that_wander_by_a_thousandth_or_fade_by_10_db(seed):
+    random = np.random.default_rng(seed)
+    tones = [1830.5, 2401.0]
+    wave = np.sin(2 * np.pi * random.uniform(0.5, 3) * np.arange(4 * RATE) / RATE + random.uniform(0, 6))
+    wandering = 0.05 * np.sin(2 * np.pi * np.cumsum(np.repeat(tones, [RATE, 3 * RATE]) * (1 + wave / 1000)) / RATE)
+    fading = page(tones, dbfs=-26) * 10 ** ((wave - 1) / 4)
+    for audio, snr_db in ((wandering, 15), (fading, 0)):
+        assert pages(hear(damage.noise(padded(audio), snr_db, seed, -26), [code(tones)])) == [0]
+
+
+@pytest.mark.parametrize("turn", np.linspace(0.5, 6, 12))
+def test_a_jump_in_phase_where_their_b_becomes_our_a(turn):
+    ours = 0.25 * np.sin(2 * np.pi * 1251.4 * np.arange(RATE) / RATE + turn)
+    audio = padded(tone(1092.4, 1, -12), tone(1251.4, 3, -12), ours, tone(669.9, 3, -12))
+    assert pages(hear(damage.noise(audio, 25), [code([1251.4, 669.9])])) == [None, 0]
 
 
 def test_b_under_the_corner_of_a_high_pass_filter():

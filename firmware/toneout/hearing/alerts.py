@@ -89,8 +89,7 @@ class Alerts:
         top, _, evidence = tone.counts
         whole = (
             self._long_burst_end > tone.start
-            or 4 * top < 3 * tone.length()
-            and tone.unbroken()
+            or (4 * top < 3 * tone.length() and tone.unbroken())
             or evidence > 47 * (tone.length() - 2)
         )
         if _SHORTEST_STEADY <= length < 172 and whole and evidence > 700:

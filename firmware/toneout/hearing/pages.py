@@ -7,6 +7,7 @@ complete. Either way its tones are then spent, so that the seam between two stac
 from toneout.compat import const
 from toneout.hearing import timing
 from toneout.hearing.near_misses import by_frequency, by_gap, too_short
+from toneout.hearing.tones import uneven
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -136,6 +137,8 @@ class Pages:
             return 0
         if grade == _CLEAN or not grade:
             return grade
+        if grade == _BURIED and len(page) > 1 and uneven(page[-2], page[-1]):
+            return 0
         crowd = self._tones.crowd(page)
         if crowd < 2:
             return grade

@@ -149,7 +149,7 @@ def is_anyones_page(page: tuple, grade: int, alone: bool) -> bool:
     if (
         grade < _CLEAN
         and len(page) == 2
-        and not (20 < first < 28 and length < 11 or first > 78 or 28 < first < 35 and 28 < length < 54)
+        and not ((20 < first < 28 and length < 11) or first > 78 or (28 < first < 35 and 28 < length < 54))
     ):
         return False
     return (

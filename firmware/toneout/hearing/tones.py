@@ -45,6 +45,7 @@ class Tone:
         self.start = self.end = start
         self.live = True
         self.drowned = False  # it has been heard far under everything else, where no page would be sent
+        self.wandered = False
         self.hz = self.size = self.grade = 0
         self.counts = (0, 0, 0)  # frames on top, pure frames and evidence
         self.earlier = (0, 0, 0)  # the same, of earlier tracks of this tone
@@ -61,13 +62,13 @@ class Tone:
         """False for Morse and beeps, whose gaps a track rides over as it does dropouts."""
         length = self.end - self.start
         top, pure, evidence = self.counts
-        return evidence >= 44 * (length - 2) or 8 * pure < length and evidence > 36 * top + 10 * length
+        return evidence >= 44 * (length - 2) or (8 * pure < length and evidence > 36 * top + 10 * length)
 
     def could_be_long(self) -> bool:
         """A lone tone has only its length to show, as have Morse, a faint whistle and a harmonic of the mains."""
         if self.hz < 6600 and _is_mains(self.hz, 4) and (self.live or self.grade < _PLAIN or self.length() > 310):
             return False
-        return self.size > _FAINTEST_LONG and self.unbroken()
+        return self.size > _FAINTEST_LONG and self.unbroken() and (self.grade > _BURIED or not self.wandered)
 
     def level_dbfs(self) -> int:
         return round(8.686 * log(self.size / 15500))  # Between bins a tone's size is up to 1.4 dB under 2**14.
@@ -87,6 +88,10 @@ class Tone:
             self.grade = _CLEAN if swing < 14 or length < 16 else _PLAIN
         elif (2 * pure > length or (evidence > 49 * length > 3000 and swing < 14)) and drift < 20:
             self.grade = _PLAIN
+        elif 8 * top > 7 * length > 140 and evidence > 46 * length and (drift > 10 or swing > 18):
+            # Always on top, but wandering a little, as an old encoder or two simulcast transmitters make it.
+            self.grade = _BURIED if drift < max(15, self.hz // 500) and swing < 40 else _WAVERING
+            self.wandered = True
         elif (
             self.drowned
             or drift > 10
@@ -169,7 +174,8 @@ class Tones:
     def crowd(self, page: tuple) -> int:
         """How much this is like music: 1 for each other recent tone, 3 or 6 if it sounds with these and as loud.
 
-        It is 9 if they may be harmonics: of a louder tone, or, going by a fifth beside this third, of one too low to hear.
+        It is 9 for a warble, and for what may be harmonics: of a louder tone or, going by a fifth beside this third,
+        of one too low to hear.
         """
         start = page[0].start
         last = page[-1]
@@ -184,8 +190,11 @@ class Tones:
                     2 * other.size > 3 * tone.size or abs(3 * other.hz - 5 * tone.hz) < 40
                 ):
                     return 9
+                if tone is not last and abs(other.hz - tone.hz) < 30 and _sounds_during(other, last):
+                    return 9
                 if abs(other.hz - tone.hz) < 100 and other.end > tone.start:  # One tone may have drawn two tracks.
-                    if other.start < tone.end and abs(other.hz - tone.hz) < 50 and other.counts[2] > tone.counts[2]:
+                    better = other.counts[2] > tone.counts[2] and (tone is last or other.start < tone.start - 8)
+                    if better and other.start < tone.end and abs(other.hz - tone.hz) < 50:
                         return 9
                     explained = True
                 if tone.grade == _PLAIN and 3 * other.size < 2 * tone.size and tone.start - 4 < other.start:
@@ -200,14 +209,26 @@ class Tones:
         return count
 
 
+def uneven(one: Tone, other: Tone) -> bool:
+    """Whether their levels are further apart than an encoder and a radio's de-emphasis together would leave them."""
+    ratio = max(one.size, other.size) // max(1, min(one.size, other.size))
+    return ratio > max(4, 3 * max(one.hz, other.hz) // min(one.hz, other.hz))
+
+
+def _sounds_during(tone: Tone, other: Tone) -> bool:
+    return min(tone.end, other.end) - max(tone.start, other.start) > 16 and 3 * tone.size > 2 * other.size
+
+
 def _is_mains(hz: int, within: int) -> bool:
     return (hz + within) % 600 <= 2 * within or (hz + within) % 500 <= 2 * within
 
 
 def _better(tone: Tone, other: Tone) -> bool:
-    """Whether `tone` is the likelier to have led up to what follows both: the later of a sequence, else the stronger."""
+    """Whether `tone` is the likelier to lead up to what follows both: the later of a sequence, else the stronger."""
     if other.start > tone.start:
         return not _better(other, tone)
+    if abs(tone.hz - other.hz) < 30 and tone.end < other.end + 4 and other.grade:
+        return False  # A jump in one tone's phase has drawn a second track.
     if tone.start > other.end - 5 and tone.length() > 5 and tone.grade >= other.grade and 3 * tone.size > other.size:
         return True
     return tone.size * min(tone.counts[2], 800) > other.size * min(other.counts[2], 800)

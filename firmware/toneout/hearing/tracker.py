@@ -8,6 +8,12 @@ from toneout.hearing.history import search
 from toneout.hearing.peak import angle
 from toneout.hearing.tracks import weigh
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    object = Any  # Viper accepts no other spelling for a Python object.
+
 # A track's fields, as in tracks.py.
 _AGE = const(0)
 _FREQUENCY = const(1)

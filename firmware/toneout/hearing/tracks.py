@@ -79,10 +79,17 @@ def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16, votes: ptr16) -> 
     clear = int(peak[_SHARE] >= _CLEAR_SHARE)
     steady = int(peak[_STEADY] > 0)
     top = near | (int(moved < (_SAME >> 8) * (_SAME >> 8)) & (1 - steady))  # The peak's phase may have jumped.
+    if top & clear & int(peak[_PEAK_SIZE] >> 3 > size) & (1 - track[_STATE]):
+        return 1  # It was following noise where a tone has now begun, and would only mislead.
     track[_TOP] += top
     plain = top & (clear | int(peak[_STEADY] > 1))
     gain = seen + 2 if seen < 18 else 20
-    if plain & int(verdict < 40 * clear):
+    if near & clear & steady:
+        # Alone on the channel its own phase is the best guide, and soon corrects a start made on half a window.
+        phase = peak[_PEAK_PHASE]
+        frequency += change // (seen - 1 if seen < 14 else 13)
+        size += (peak[_PEAK_SIZE] - size) >> 2
+    elif plain & int(verdict < 40 * clear):
         # It is plainly there, whatever a vocoder or a dropout has done to its phase and level.
         phase = peak[_PEAK_PHASE]
         frequency += change * near // (gain << 1 - clear)

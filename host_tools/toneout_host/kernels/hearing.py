@@ -34,7 +34,7 @@ class FastHearing(Hearing):
             real_rows, imag_rows = (real + BIAS).ravel().data, (imag + BIAS).ravel().data
             counts = clipped.tolist()
             for frame in self._surveys.look_at_each(real, imag):
-                buffers.real, buffers.imag = real_rows[frame * BINS :], imag_rows[frame * BINS :]
+                buffers.real, buffers.imag = real_rows[frame * BINS :], imag_rows[frame * BINS :]  # type: ignore
                 self._clipped = counts[frame]
                 self._follow(buffers)
         self._read(samples, count)

@@ -46,6 +46,10 @@ class Surveys:
         cast = _VOTES.take(np.where(voting, (marks - earlier) & 7, 8), axis=0).astype(np.uint16).reshape(len(marks), -1)
         weights = voting.astype(np.float32)
         for frame in range(len(marks)):
+            before = rows[found[0]]
+            if before.tobytes() != earlier[frame].tobytes():  # A track has erased its own marks, and so their votes.
+                cast[frame].reshape(-1, 2)[before == 0] = 0
+                weights[frame][before == 0] = 0
             row = found[0] = (found[0] + 1) % DEPTH
             rows[row] = marks[frame]
             if row % 4 == 0:
