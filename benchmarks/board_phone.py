@@ -19,7 +19,7 @@ class Visit:
         self._sequence = self._expected = 0
         self._segment(net.TCP_SYN, mss=1460)
 
-    def _segment(self, flags: int, payload: bytes = b"", **options: int) -> None:
+    def _segment(self, flags: int, payload: bytes = b"", **options: Any) -> None:
         ends = (nat.GATEWAY_IP, nat.GUEST_IP)
         segment = net.pack_tcp(
             *ends, self._port, 80, self._sequence, self._expected, flags, _WINDOW, payload, **options

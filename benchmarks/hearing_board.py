@@ -64,7 +64,8 @@ for name, count in RUNS:
             frames += 1
         allocated = gc.mem_alloc() - allocated
     hearing.skip(24000)
-    print(json.dumps(["load", name, count, spent_us / frames / 320, longest_us / 1000, allocated // frames, hearing.signals]))
+    figures = [spent_us / frames / 320, longest_us / 1000, allocated // frames]
+    print(json.dumps(["load", name, count] + figures + [hearing.signals]))
 """
 
 

@@ -15,7 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -99,7 +99,8 @@ class Router:
                 reply = net.pack_udp(packet.dst_ip, packet.src_ip, udp.dst_port, udp.src_port, reply)
                 reply = net.pack_ipv4(packet.dst_ip, packet.src_ip, net.IP_PROTO_UDP, reply)
                 self._send(net.pack_ethernet(frame.src_mac, nat.GATEWAY_MAC, net.ETHERTYPE_IPV4, reply))
-            self._tcp.maybe_handle(frame, packet)
+            with suppress(OSError):  # The server had closed its end first.
+                self._tcp.maybe_handle(frame, packet)
 
     def run(self, seconds: float, until: Callable[[], object] | None = None) -> float:
         """The emulated time that it took."""
@@ -140,7 +141,7 @@ def exercise(station: EmulatedStation, router: Router, client: Any, web: WebServ
 
     router.run(40, lambda: client.find("config") and found("clock", source="network"))
     say("reset to online, with the clock set", f"{station.chip.seconds:.1f} s")
-    router.run(9)
+    router.run(8.2)  # The load is averaged over 4 s.
     idle = station.report()["board"]
     say("processor when idle, without and with every link", f"{offline['load_percent']}%, {idle['load_percent']}%")
 
@@ -152,10 +153,10 @@ def exercise(station: EmulatedStation, router: Router, client: Any, web: WebServ
     say("IP alert published to confirmed", f"{router.run(5, lambda: client.find('event', alert='1')):.2f} s")
 
     router.stalled = True
-    for _ in range(4):
+    for _ in range(2):
         page()
         router.run(2.5)
-    router.run(5, lambda: found("net", link="mqtt"))
+    router.run(8, lambda: found("net", link="mqtt"))
     router.stalled = False
     newest = found("page")[-1]["id"]
     say("end of a stall to the backlog published", f"{router.run(30, lambda: client.find('event', id=newest)):.1f} s")

@@ -85,8 +85,14 @@ def main() -> None:
 
     board.chip.mcu.watchdog.write_uint32 = note_feed
     board.boot()
+
+    def stop_at_a_crash(event: dict[str, Any]) -> None:
+        board.events.append(event)
+        if event["event"] in ("crash", "boot"):
+            sys.exit(f"FAILED: {event}")
+
+    board.on_event = stop_at_a_crash
     print(f"{'request':20}{'status':>7}{'ms':>7}{'longest pause, ms':>19}{'least free heap':>17}")
-    statuses = []
     for name, _ in requests:
         del feeds[:-1]
         if name == "save the hours":
@@ -94,12 +100,13 @@ def main() -> None:
         reply = board.wait_for("reply", 30)
         pause_ms = 1000 * max(later - earlier for earlier, later in zip(feeds, [*feeds[1:], reply["t"]], strict=True))
         print(f"{name:20}{reply['status']:>7}{reply['ms']:>7}{pause_ms:>19.0f}{reply['free']:>17,}", flush=True)
-        statuses.append(reply["status"])
+        if reply["status"] != "200":
+            sys.exit("\n".join(["FAILED", *board.other_lines]))
     lost = board.report()["samples_lost"]
     sounded = any(event["event"] == "output" and event["name"] == "siren" for event in board.events)
     print(f"samples lost: {lost}; the page sent during the saving {'sounded' if sounded else 'MISSED'} the siren")
-    if lost or not sounded or set(statuses) != {"200"}:
-        sys.exit("\n".join(["FAILED", *board.other_lines]))
+    if lost or not sounded:
+        sys.exit("FAILED")
 
 
 if __name__ == "__main__":

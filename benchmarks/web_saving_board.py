@@ -20,7 +20,7 @@ class Radio:
     def nothing(self, *_: "Any", **__: "Any") -> None:
         pass
 
-    hostname = active = config = connect = disconnect = isconnected = close = nothing
+    hostname = active = config = connect = disconnect = isconnected = close = done = nothing
 
 
 class Client:
@@ -51,7 +51,7 @@ class Client:
     async def drain(self) -> None:
         if self.writes % 16 == 1:
             gc.collect()
-            self.lowest = min(self.lowest or 1 << 29, gc.mem_free())
+            self.lowest = min(self.lowest or 1 << 29, gc.mem_free())  # type: ignore
         self.writes += 1
         await asyncio.sleep(0)
 
@@ -82,7 +82,9 @@ async def visit(handle: "Any") -> None:
 
 async def start_server(handle: "Any", *_: "Any", **__: "Any") -> Radio:
     asyncio.create_task(visit(handle))  # noqa: RUF006
-    return Radio()
+    server: Any = Radio()
+    server.task = server
+    return server
 
 
 sys.modules["network"] = Radio()  # type: ignore

@@ -10,6 +10,7 @@ import pytest
 
 from tests.support.unix_board import UnixBoard
 from toneout_host import monitor
+from toneout_host.connection import Connection
 from toneout_host.errors import ToolError
 from toneout_host.signals import tones
 
@@ -37,6 +38,24 @@ def test_journal_and_report_do_not_stop_the_decoder(board, command):
     assert (summary["calls"], summary["siren"]["runs"], summary["starts"]) == (1, 1, 1)
     assert never_stopped(board)
     assert len(board.named("siren")) == 1
+
+
+def test_a_stopped_board_gives_its_journal_and_is_left_listening(board, command, monkeypatch):
+    def unanswered(*_):
+        raise ToolError("no answer")
+
+    board.play(PAGE)
+    board.run(5)
+    board.run(1, b"\x03")
+    monkeypatch.setattr(Connection, "ask", unanswered)  # As it would, but without the wait.
+    with board.serial_port() as port:
+        table = command("journal", "--port", port)
+    assert "2027-03-14 01:30:03  incident  New call: Fire." in table
+    assert "stopped from the serial port" in table
+    board.run(3)
+    board.play(PAGE)
+    board.run(5)
+    assert len(board.named("page")) == 2
 
 
 def test_doctor_finds_hum_a_weak_page_and_a_wrong_clock_and_sets_the_clock(board, command):

@@ -52,11 +52,11 @@ def test_a_wrong_bias_is_removed_and_reported(start):
 def test_the_ticks_wrap_during_a_page_without_effect(start, name):
     board = start(name, parts=[CLOCK_CHIP, CODEC, "world.first_tick = (1 << 30) - 2700"])
     board.play(FIRE)
-    board.run(60)
+    board.run(70)
     pin = board.pins["outputs"]["siren"][0]
     unwrapped = start(name)
     unwrapped.play(FIRE)
-    unwrapped.run(60)
+    unwrapped.run(70)
     assert board.changes == unwrapped.changes and (board.levels[pin], board.named("siren")[0]["sounding"]) == (0, True)
     assert board.report()["board"]["samples_lost"] == 0 and len(board.named("boot")) == 1
 

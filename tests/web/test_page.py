@@ -252,6 +252,7 @@ def test_names_stay_text_on_the_page_and_in_the_download(phone, firmware, tmp_pa
         board.sign_in()
         for _ in range(70):  # more than one reply holds
             board.ask("quiet", {})
+            board.order()  # A board answers at most one request a turn; this computer would outrun the journal.
         signed_in(phone, board, "Status")
         expect(phone.get_by_role("heading", name=name)).to_be_visible()
         for tab in ("Hours", "Codes", "Journal"):

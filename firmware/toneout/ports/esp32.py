@@ -41,7 +41,8 @@ class ChipPort(BoardPort):
         super().__init__(facts)
         self._i2s: Any = None
         self._capacity = facts["ring_ms"] * 8 - _BLOCK  # One buffer is always being filled.
-        self._owed = self._polled = self._turns = 0
+        self._polled: Any = 0
+        self._owed = self._turns = 0
 
     def reset_cause(self) -> str:
         cause = machine.reset_cause()

@@ -19,7 +19,8 @@ class Player:
     def __init__(self) -> None:
         self.block = array("h", bytes(2 * _BLOCK))
         self._source: Any = None
-        self._started = self.written = self._length = 0
+        self._started: Any = 0
+        self.written = self._length = 0
         self._playing = False
 
     def start(self, source: "Any") -> None:

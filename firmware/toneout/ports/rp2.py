@@ -47,8 +47,8 @@ class EndlessTransfer:
     """
 
     def __init__(self) -> None:
-        self.channel = DMA()
-        self._rewinder = DMA()
+        self.channel: Any = DMA()  # The stubs lack its registers.
+        self._rewinder: Any = DMA()
         self._start = array("I", [0])
 
     def start(self, ring: bytearray, register: int, request: int, inward: bool) -> None:
@@ -84,7 +84,8 @@ class ChipPort(BoardPort):
         self._adc, self._request, self._scratch = _CHIPS[facts["chip"]]
         self._transfer = EndlessTransfer()
         self._full = (self.block, _BLOCK)
-        self._head = self._tail = self._waiting = self._polled = 0
+        self._polled: Any = 0
+        self._head = self._tail = self._waiting = 0
         self._bias = -1  # In 1/256 of a step of the ADC, which is what a block's readings sum to.
         self._levels = self._bits = -1
         self._drained = False

@@ -7,7 +7,7 @@ from toneout.compat import const, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    pass
+    from typing import Any
 
 _COLLECT_MS = const(4000)  # Collecting long before the heap is full keeps it in large pieces.
 _LOSS_REPORT_MS = const(60_000)
@@ -15,8 +15,11 @@ _LOSS_REPORT_MS = const(60_000)
 
 class Runner:
     def __init__(self) -> None:
-        self.port = self.app = self.console = None  # type: Any
-        self.reset = self.crash = None  # type: Any
+        self.port: Any = None
+        self.app: Any = None
+        self.console: Any = None
+        self.reset: Any = None
+        self.crash: Any = None
         self.heap_lowest = 1 << 29
         self.load_percent = self._busy_us = self._lost = self._collect_ms = self._loss_ms = 0
 

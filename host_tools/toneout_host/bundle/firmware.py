@@ -75,7 +75,7 @@ def _gather(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
         data["toneout/links/web/page.html.gz"] = packed()
         microdot = importlib.metadata.distribution("microdot")
         for path in ("microdot/__init__.py", "microdot/microdot.py"):
-            sources[path] = microdot.locate_file(path).read_text(encoding="utf-8")
+            sources[path] = Path(str(microdot.locate_file(path))).read_text(encoding="utf-8")
         data["microdot/LICENSE.txt"] = (microdot.read_text("licenses/LICENSE") or "").encode()
     return sources, data
 

@@ -63,7 +63,7 @@ def run(
     for warning in station_file.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
-    emulated = EmulatedStation(station_file, firmware, start and start.timestamp())
+    emulated = EmulatedStation(station_file, firmware, start.timestamp() if start else None)
     chip = emulated.chip
     # The clock waits while the board starts, so that second 0 is the time that was asked for.
     chip.clock_chip.hold(True)

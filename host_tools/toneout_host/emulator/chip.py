@@ -60,6 +60,7 @@ class Chip:
         self.erases = self.resets = 0
 
         self._batch = _Batch(mcu)
+        self._waiting_read: tuple[int, int] | None = None
         self._deadline = mcu.clock.create_alarm(self.pause)
         self._pio = mcu.pio
         if not pio:
@@ -67,7 +68,7 @@ class Chip:
         self._attach_serial()
         self._attach_audio()
         self._attach_flash_timing()
-        mcu.dma.get_timer = self._dma_timer_micros
+        mcu.dma.get_timer = self._dma_timer_micros  # type: ignore
         mcu.watchdog.on_watchdog_trigger = lambda: self.reset(by_watchdog=True)
         mcu.leave_reset()
 
@@ -81,7 +82,7 @@ class Chip:
         self._deadline.schedule(seconds * 1e9 + 1)
         while self.seconds < end and not until():
             self._batch.stopped, cycles = False, core.cycles
-            execute_batch(self._batch, _INSTRUCTIONS_A_TICK)
+            execute_batch(self._batch, _INSTRUCTIONS_A_TICK)  # type: ignore[arg-type]
             self.busy_seconds += max(0, core.cycles - cycles) * _CYCLE_SECONDS
         return bool(until())
 
@@ -123,7 +124,6 @@ class Chip:
         usb = self.mcu.usb_ctrl
         USBCDC(usb).on_serial_data = lambda data: self.on_serial(bytes(data))
         self._unsent = bytearray()
-        self._waiting_read: tuple[int, int] | None = None
         control_read = usb.on_endpoint_read
 
         # rp2040py's host sends empty packets without pause, which keeps the core busy. A real one stays silent.

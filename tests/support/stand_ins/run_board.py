@@ -88,8 +88,10 @@ def prompt(scope, raw):
         except KeyboardInterrupt:
             line = b""
         while world.serial_in and world.serial_in[0] != 3:
-            length = 1 if world.serial_in[0] < 6 else len(world.serial_in.split(b"\x04")[0].split(b"\x03")[0])
-            data = serial.read(length if raw and line.strip() else 1)
+            # Code is taken in one piece, up to the next control character.
+            ends = [world.serial_in.find(bytes([control])) for control in range(1, 6)]
+            length = min([end for end in ends if end >= 0] + [len(world.serial_in)])
+            data = serial.read(max(1, length) if raw else 1)
             if data == b"\x01" and line == b"\x05A":
                 world.serial_out.extend(b"R\x00")
             elif data in (b"\x01", b"\x02"):
