@@ -3,6 +3,7 @@
 This file and main.py are replaced one at a time, so both must work with any firmware.mpy.
 """
 
+import os
 import sys
 
 import machine
@@ -43,5 +44,10 @@ if sys.platform == "rp2":
     timer = machine.Timer(-1)
 else:
     timer = machine.Timer(0)
+try:
+    # After a power cut in a rename, littlefs can hide a neighbouring file, such as main.py, until a write is tried.
+    os.remove("/incoming")
+except OSError:
+    pass
 watchdog: machine.WDT
 maintain()

@@ -86,8 +86,6 @@ def install(board: Maintenance, station: StationFile, force: bool, say: Callable
         _refuse_to_lose_changes(stored, station)
 
     present = board.sizes("/")
-    if INCOMING[1:] in present:
-        board.run(f"os.remove({INCOMING!r})")
     for name in ("boot.py", "main.py"):
         if name in present and "rest" not in present:
             board.run(f"os.rename('/{name}', '/{name}.before')")

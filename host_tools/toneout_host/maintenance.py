@@ -73,7 +73,7 @@ class Maintenance:
         return str(printed.decode(errors="replace"))
 
     def value(self, expression: str) -> Any:
-        return ast.literal_eval(self.run(f"print(repr({expression}))").strip())
+        return ast.literal_eval(self.run(f"print(repr(({expression})))").strip())
 
     def sizes(self, folder: str = "/") -> dict[str, int]:
         """The files in a folder, and their sizes. A folder that is not there has none."""

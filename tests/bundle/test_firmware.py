@@ -34,6 +34,8 @@ def test_every_board_names_a_compiler_target_that_exists():
 def test_the_archive_mounts_on_micropython_and_serves_modules_and_data(tmp_path):
     (tmp_path / "firmware.mpy").write_bytes(build_firmware(load_board("esp32") | {"arch": "x64"}))
     code = """
+import sys
+sys.path.remove("")  # The checkout has a folder of that name.
 import firmware, os, hashlib
 for folder in ("", "/hearing", "/station", "/store", "/store/sections", "/links", "/links/web"):
     for name in os.listdir("/fw/toneout" + folder):
@@ -52,7 +54,7 @@ print(open("/fw/microdot/LICENSE.txt", "rb").read()[:11].decode())
 
 
 def test_places_in_blocks_agree_with_littlefs():
-    data = b"".join(number.to_bytes(4, "big") for number in range(1 << 24, (1 << 24) + 40_000))
+    data = b"".join(number.to_bytes(4, "big") for number in range(0x5A5A0000, 0x5A5A0000 + 40_000))
     context = UserContext(64 * 4096)
     disk = filesystem(context)
     with disk.open("/file", "wb") as file:

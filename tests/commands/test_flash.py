@@ -126,10 +126,10 @@ def test_an_update_cut_off_anywhere_leaves_the_old_or_the_new_running(tmp_path, 
             settings = Settings(MemoryFiles({path[6:]: files[path] for path in files if "/settings." in path})).load()
             assert files["/firmware.mpy"] in (old["/firmware.mpy"], new) and settings
             state = tuple((path, data) for path, data in sorted(files.items()) if "/j1" not in path)
-            states[tuple(item for item in state if item[0] != "/incoming")] = files
+            states[tuple(item for item in state if item[0] != "/incoming")] = files, bytes(image)
     assert len(writes) > 250
-    for files in states.values():
-        with UnixBoard(tmp_path, files=files) as board:
+    for files, image in states.values():
+        with UnixBoard(tmp_path, image=image) as board:
             board.run(1)
             report = board.report()
             assert report["troubles"] == {}

@@ -36,6 +36,7 @@ repeats = 0
 speakers = { invert = true }
 """
 SPARE_RAM = 0x20040000
+NVIC_CLEAR_ENABLE = 0xE000E180
 
 
 def sound_the_siren(board):
@@ -71,6 +72,7 @@ def no_sample_was_lost_and_the_code_runs_from_flash(board):
 def a_hang_trips_the_watchdog(board):
     assert board.outputs["siren"]
     mcu, hung = board.chip.mcu, board.chip.seconds
+    mcu.write_uint32(NVIC_CLEAR_ENABLE, 0xFFFFFFFF)  # Or each interrupt would end the wait, which is slow to emulate.
     for place, instruction in enumerate((0xB672, 0xBF30, 0xE7FD)):  # Interrupts off; wait; and wait again.
         mcu.write_uint16(SPARE_RAM + 2 * place, instruction)
     mcu.core.pc = SPARE_RAM

@@ -42,12 +42,14 @@ CODEC = "machine.I2C.devices[0x18] = bytearray(b'\\x1f' + bytes(255))"
 class UnixBoard:
     """Time passes only in `run`, or while `serial_port` is open."""
 
-    def __init__(self, folder, name="pico2_w", text=STATION, files=None, parts=(CLOCK_CHIP, CODEC), blocks=212):
+    def __init__(
+        self, folder, name="pico2_w", text=STATION, files=None, parts=(CLOCK_CHIP, CODEC), blocks=212, image=None
+    ):
         self.station = parse_station(text, board=name)
         self.pins = self.station.config["pins"]
         self.flash = Path(folder) / "flash.bin"
         files = all_files(self.station, arch="x64") if files is None else files
-        self.flash.write_bytes(filesystem_image(files, blocks * 4096))
+        self.flash.write_bytes(image or filesystem_image(files, blocks * 4096))
         script = Path(__file__).parent / "stand_ins" / "run_board.py"
         chip = self.station.setup["board"]["chip"]
         command = [program("micropython"), "-X", "heapsize=8M", script, chip, MACHINES[name], self.flash]

@@ -18,6 +18,7 @@ from toneout_host.emulator.clock_chip import ClockChip
 _CYCLE_SECONDS = 1 / 125e6
 _SAMPLE_NANOS = 125_000
 _MIDDLE = 2048
+_LEVELS = {GPIOPinState.HIGH: True, GPIOPinState.LOW: False}
 _INSTRUCTIONS_A_TICK = 128  # Peripherals see the time this often, or when one of them is due: at most 2 us late.
 # The W25Q16JV's typical figures, during which interrupts are off. rp2040py's flash takes no time at all.
 _ERASE_SECONDS = 0.045
@@ -59,6 +60,7 @@ class Chip:
         self.erase_seconds = _ERASE_SECONDS
         self.erases = self.resets = 0
 
+        self._watchers: list[tuple[int, Callable[[bool | None], None]]] = []
         self._batch = _Batch(mcu)
         self._waiting_read: tuple[int, int] | None = None
         self._deadline = mcu.clock.create_alarm(self.pause)
@@ -102,6 +104,8 @@ class Chip:
         self._waiting_read = None
         self._unsent.clear()
         self.resets += 1
+        for pin, changed in self._watchers:  # rp2040py lets go of the pins without telling its listeners.
+            changed(_LEVELS.get(mcu.gpio[pin].value))
         mcu.leave_reset()
         self.pause()
 
@@ -110,8 +114,8 @@ class Chip:
 
     def watch(self, pin: int, changed: Callable[[bool | None], None]) -> None:
         """Be told a pin's level whenever it changes; None when nothing drives it."""
-        levels = {GPIOPinState.HIGH: True, GPIOPinState.LOW: False}
-        self.mcu.gpio[pin].add_listener(lambda state, _: changed(levels.get(state)))
+        self._watchers.append((pin, changed))
+        self.mcu.gpio[pin].add_listener(lambda state, _: changed(_LEVELS.get(state)))
 
     def drive(self, pin: int, level: bool) -> None:
         self.mcu.gpio[pin].set_input_value(level)

@@ -28,9 +28,8 @@ def read_start(text: str | None, station: StationFile, place: str = "--at") -> d
         raise InputError(f"{place} must be a time such as 2027-03-14T01:59:00, or unknown, not {shown(text)}") from None
     if not zones.FIRST_YEAR <= start.year <= zones.LAST_YEAR:
         raise InputError(f"{place} must lie in the years {zones.FIRST_YEAR} to {zones.LAST_YEAR}")
-    if (
-        start.tzinfo is None
-        and start.replace(tzinfo=zone).astimezone(UTC).astimezone(zone).replace(tzinfo=None) != start
-    ):
+    if start.tzinfo:
+        return start
+    if start.replace(tzinfo=zone).astimezone(UTC).astimezone(zone).replace(tzinfo=None) != start:
         raise InputError(f"{place}: there is no {text} in {zone}, because the clocks go forward then")
-    return start
+    return start.replace(tzinfo=zone)
