@@ -23,6 +23,19 @@ lint: setup
 format: .venv/installed-dev
 	$(BIN)/ruff format .
 
+# Every figure in the docs. It takes about two hours; one part is, for example, `make bench PARTS=sensitivity`.
+PARTS := sensitivity false_alarms decode_speed signalling county year \
+	board hearing_board signalling_board store network_board web_saving
+sensitivity_OPTIONS := --plot docs/images/sensitivity.png
+false_alarms_OPTIONS := --hours 100
+
+bench: .venv/installed-dev
+	@status=0; $(foreach part,$(PARTS),echo "== $(part)"; \
+		OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.$(part) $($(part)_OPTIONS) || status=1;) exit $$status
+
+year: .venv/installed-dev
+	$(BIN)/python -m benchmarks.year
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 

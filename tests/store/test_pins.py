@@ -56,6 +56,10 @@ def test_moving_inverting_adding_and_removing():
     assert "chime" not in pins["outputs"] and pins["inputs"]["ack"] == (6, True) and pins["audio_in"] == (27,)
 
 
+def test_a_usual_pin_can_be_inverted_before_the_board_is_known():
+    assert "only against a board" in read("lights = { invert = true }", None).warnings[0]
+
+
 def test_the_rest_table_keeps_its_first_format():
     assert bytes(read("lights = { invert = true }").config["pins"]["rest"]) == bytes([1, 18, 83, 21, 20, 12, 145])
 

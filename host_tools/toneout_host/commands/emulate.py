@@ -47,7 +47,7 @@ def run(
 ) -> None:
     """Boot the real build on an emulated Pico W, and report its outputs as read from the pins.
 
-    It starts in about 20 s, and then runs at about a third of real speed. It has no network.
+    Starting takes about a minute, and each second of audio then about five. It has no network.
     """
     from toneout_host.audio.read import read_blocks
     from toneout_host.emulator.images import read_uf2

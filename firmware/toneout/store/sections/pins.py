@@ -73,7 +73,7 @@ class _Wiring:
         value = self.section.raw(key)
         detail = self.section.section(key) if isinstance(value, dict) else Section(None, (), [], [])
         if detail.given:
-            value = detail.raw("pin", usual is None)
+            value = detail.raw("pin", usual is None and self.board is not None)
         extra = detail.flag(option) if option == "invert" else detail.whole(option, 8, 1, _MOST_LEDS)
         pin = usual if value is None else None if value is False else self.number(key, value)
         return None if pin is None else (pin, extra)
