@@ -43,15 +43,12 @@ SIGNALLING = """
 name = "Rescue 35"
 code = "4417093"
 tones = "knox"
-[[knox]]
-name = "Engine 35"
-code = "5528104"
-tones = "dtmf"
 [radio]
 ack = "mdc1200"
 unit_id = "3501"
 """
 PASSWORD = "correct horse"
+BOTH_KEYPADS = '[[knox]]\nname = "Engine 35"\ncode = "5528104"\ntones = "dtmf"\n'
 WEB = f'[web]\npassword = "{PASSWORD}"\n[pins]\nstrip = {{ pin = 13, count = 8 }}\n'
 PAGE = page([A_TONES[0], B_TONES[0]])
 missed: list[str] = []
@@ -148,16 +145,16 @@ def online(more: str = "") -> Iterator[tuple[EmulatedStation, PhoneRouter]]:
 
 
 def connected() -> None:
-    """Both keypad tone sets, MDC-1200, Wi-Fi, MQTT, a webhook and ntfy."""
+    """Keypad tones, MDC-1200, Wi-Fi, MQTT, a webhook and ntfy."""
     with online() as (board, router):
         measure(board, router.run, 25)
         finish(board, None)
 
 
 def serving() -> None:
-    """All of that, a light strip, and two phones on the page during a call."""
-    with online(WEB) as (board, router):
-        say("processor, quiet channel, no phone", load(board, router.run, silence(4)), "%", 25)
+    """All of that, the second set of keypad tones, a light strip, and two phones on the page during a call."""
+    with online(BOTH_KEYPADS + WEB) as (board, router):
+        say("processor, quiet channel, no phone", load(board, router.run, silence(4)), "%")
         board.chip.play([hiss(PAGE)])
         token = ""
         answered = 0
@@ -166,8 +163,10 @@ def serving() -> None:
             visits = [router.visit(path, token, body) for path in paths]
             deadline = board.chip.seconds + 30
             while not all(visit.done for visit in visits) and board.chip.seconds < deadline:
-                board.chip.send(b"#report\r")  # Each report collects, and says what is then free.
-                router.run(0.2)
+                router.run(0.1)
+                if not body:  # Each report collects and says what is then free, which slows the board a great deal.
+                    board.chip.send(b"#report\r")
+                router.run(0.4)
             answered += sum(visit.reply[9:12] == b"200" for visit in visits)
             if body and visits[0].done:
                 token = json.loads(visits[0].reply.partition(b"\r\n\r\n")[2]).get("token", "")

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.outside import ROOT, micropython
 from tests.support.station import Heard, Rig
-from toneout.explain import explain
+from toneout.explain import explain, sentences
 from toneout_host.signals.keypad import keypad
 from toneout_host.signals.tones import join, page, silence, to_pcm
 from toneout_host.signals.voice import speech
@@ -133,3 +133,12 @@ def test_slow_knox_digits_are_not_journalled_as_somebodys_page(tilt_db):
     rig.play(to_pcm(keypad("4417093", "knox", 2.25, 0.04, tilt_db=tilt_db)))
     rig.run(25)
     assert rig.find("knox", "released") and not rig.find("page") and not rig.find("near_miss")
+
+
+def test_a_boards_search_finds_every_sentence_whole():
+    words = dict(sentences())
+    for key in words:
+        kind, _, why = key.partition(".")
+        event = {"event": kind, "why": why, "on": False}
+        assert explain(event) == explain(event, words)
+    assert explain({"event": "notice", "why": "quiet_ended"}) == "The quiet time has ended."

@@ -17,17 +17,15 @@ if TYPE_CHECKING:
     ptr8 = Any
     ptr16 = Any
     ptr32 = Any
-    uint = int
 else:
 
     def const(value: "Any") -> "Any":
         return value
 
     class micropython:
-        viper = native = staticmethod(const)
+        viper = staticmethod(const)
 
     ptr8 = ptr16 = ptr32 = const
-    uint = int
 
 
 def unload(name: str) -> None:

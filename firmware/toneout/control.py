@@ -40,7 +40,7 @@ def reconfigure(app: "App", document: dict, source: str, setup: "dict | None") -
     if setup is None:
         return [((), "there are no stored settings to change")]
     setup["document"], setup["changed_on_board"] = document, True
-    config, problems, _ = validate(setup, app.breathe)
+    config, problems, _ = validate(setup, app.breathe, app.config["pages"])
     if not problems:
         # The host makes the zone's table and picks the county's profile, so the board cannot follow a change of these.
         for key in ("timezone", "county"):

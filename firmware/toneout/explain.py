@@ -23,6 +23,21 @@ def sentences() -> "Any":
                     yield key.strip(), sentence.strip()
 
 
+def _look_up(keys: list) -> dict:
+    """Those of the sentences, searched for in blocks: line by line would keep a board from listening too long."""
+    words = {}
+    wanted = [(key, ("\n%s = " % key).encode()) for key in keys]
+    for name in os.listdir(_FOLDER):
+        with open(_FOLDER + "/" + name, "rb") as file:
+            text = b"\n"
+            while more := file.read(768):
+                text = text[text.rfind(b"\n") :] + more
+                for key, start in wanted:
+                    if start in text:
+                        words[key] = text.partition(start)[2].partition(b"\n")[0]  # If cut, the next block has it all.
+    return {key: sentence.decode().strip() for key, sentence in words.items()}
+
+
 def _spelled(value: "Any") -> str:
     if isinstance(value, (list, tuple)):
         return "/".join(_spelled(part) for part in value)
@@ -36,7 +51,7 @@ def explain(event: dict, words: "dict | None" = None) -> str:
     if "name" in event and event["name"] is None:
         keys.insert(1, kind + ".unnamed")
     if words is None:
-        words = {key: sentence for key, sentence in sentences() if key in keys or key == "cleared"}
+        words = _look_up(keys + ["cleared"] * (kind == "trouble"))
     for key in keys:
         if key in words:
             # Split first and fill afterwards, so that braces in a user's text stay text.

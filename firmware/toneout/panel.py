@@ -25,7 +25,7 @@ class Panel:
         """Take the switches as they stand. A button that is down already, or stuck, is not a press."""
         self._names = self._port.input_names
         self._steady = self._port.input_bits()
-        self._changed: dict = {}  # Bit: since when it has differed.
+        self.changing: dict = {}  # Bit: since when it has differed.
         for bit, name in enumerate(self._names):
             active = bool(self._steady >> bit & 1)
             if (name in SWITCHES or name.startswith("out_of_service")) and active != self._station.active(name):
@@ -33,16 +33,16 @@ class Panel:
 
     def read(self, now_ms: int) -> None:
         differing = self._port.input_bits() ^ self._steady
-        if differing or self._changed:
+        if differing or self.changing:
             for bit, name in enumerate(self._names):
                 if not differing >> bit & 1:
-                    self._changed.pop(bit, None)
+                    self.changing.pop(bit, None)
                     continue
                 active = not self._steady >> bit & 1
                 # The lock-out does not wait: somebody may be on the tower.
                 at_once = active and name == "siren_lockout"
-                if now_ms - self._changed.setdefault(bit, now_ms) >= _DEBOUNCE_MS or at_once:
-                    del self._changed[bit]
+                if now_ms - self.changing.setdefault(bit, now_ms) >= _DEBOUNCE_MS or at_once:
+                    del self.changing[bit]
                     self._steady ^= 1 << bit
                     self._station.input(name, active)
 

@@ -1,4 +1,4 @@
-"""The real build on the stock Pico W image. Each start costs most of a minute, so one board goes through everything in turn."""
+"""The real build on the stock Pico W image. A start takes most of a minute, so one board does everything in turn."""
 
 import json
 import time
@@ -9,6 +9,7 @@ import pytest
 from tests.support.emulated_serial import serial_port
 from tests.support.outside import pico_w_image, reference, toneout
 from toneout_host.audio.read import read_all
+from toneout_host.bundle import all_files
 from toneout_host.emulator.station import EmulatedStation
 from toneout_host.signals.acks import read_acks
 from toneout_host.signals.tones import page, to_pcm
@@ -35,6 +36,7 @@ repeats = 0
 [pins]
 speakers = { invert = true }
 """
+OLDER = b"# An older release.\n"
 SPARE_RAM = 0x20040000
 NVIC_CLEAR_ENABLE = 0xE000E180
 
@@ -97,19 +99,22 @@ def ctrl_c_opens_the_siren_pin_and_stops_the_dma(board):
 
 def flash_and_journal_work_through_mpremote(board, folder):
     (folder / "station.toml").write_text(STATION.replace("Station 35", "Station 36"))
-    firmware = board.chip.files()["/firmware.mpy"]
     with serial_port(board) as port:
         flashed = toneout("flash", folder / "station.toml", "--port", port, timeout=1800)
         assert flashed.returncode == 0 and "Station 36 is listening" in flashed.stdout, flashed.stdout + flashed.stderr
         journal = toneout("journal", "--port", port, "--json", timeout=1800)
-    assert board.chip.files()["/firmware.mpy"] != firmware and board.chip.resets == 1
+    assert OLDER not in board.chip.files()["/main.py"] and board.chip.resets == 1
     assert board.chip.clock_chip.utc == pytest.approx(time.time(), abs=1800)
     events = [(event["event"], event.get("why")) for event in map(json.loads, journal.stdout.splitlines())]
     assert ("page", None) in events and ("boot", "stopped") in events and ("boot", "restart") in events
 
 
 def test_a_pico_w_from_page_to_update(tmp_path):
-    board = EmulatedStation(parse_station(STATION, board="pico_w"), pico_w_image(), 1_900_000_000)
+    station = parse_station(STATION, board="pico_w")
+    # Copying firmware.mpy would take minutes here; tests/commands/test_flash.py does that on the unix port.
+    files = all_files(station)
+    files["/main.py"] += OLDER
+    board = EmulatedStation(station, pico_w_image(), 1_900_000_000, files)
     assert board.boot()["utc"] == pytest.approx(1_900_000_000, abs=3)
     an_off_air_page_closes_the_siren_pin(board)
     the_acknowledgement_can_be_read_from_the_pwm_pin(board)

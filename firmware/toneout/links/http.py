@@ -61,7 +61,7 @@ class Poster(Sender):
             self.done_id = self.read_id
             if self.done_id - self.net.cursors[self.name] >= _SAVE_EVERY:
                 self.save(self.done_id)
-            yield 0 if events else 250
+            yield 0 if events else 1000
 
     def _post(self, event: dict) -> "Any":
         url = self.settings["url"]

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from toneout.links.net import Net
 
 _ANSWER_MS = const(8000)
-_IDLE_MS = const(50)  # Look for a command or a new event on every second turn.
+_IDLE_MS = const(180)  # Between looks for a command; an event of our own does not wait.
 # A broker confirms before it has passed an event on or saved it. So events are sent again after a break, unless the
 # broker outlived them by this long.
 _SETTLE_MS = const(5000)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 _WATCH_MS = const(1000)
 _FRESH_MS = const(30_000)  # Half the turnout time allowed for a medical call: older than this is history.
+_LONGEST_TURN_MS = const(60)
 _RECENT = const(8)  # One call's events.
 
 
@@ -68,6 +69,9 @@ class Net:
     def event(self, event: dict) -> None:
         if "id" in event:
             self.recent = self.recent[1 - _RECENT :] + [event]
+            for link in self.links:
+                if link.task and link.name != "time":  # One with no task is waiting to try again.
+                    link.due_ms = self.due_ms = 0
 
     def poll(self, now_ms: int) -> None:
         if now_ms < self.due_ms:
@@ -79,6 +83,9 @@ class Net:
         for link in self.links:
             if now_ms >= link.due_ms:
                 link.step(now_ms)
+                if self.app.port.now_ms() > now_ms + _LONGEST_TURN_MS:
+                    self.due_ms = 0
+                    return  # The audio comes before the other links.
             if link.due_ms < due_ms:
                 due_ms = link.due_ms
         self.due_ms = due_ms

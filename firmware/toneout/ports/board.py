@@ -118,7 +118,7 @@ class BoardPort(Port):
     def feed_watchdog(self) -> None:
         self.watchdog.feed()
         if self.tap is not None and len(self.tap) < 4:
-            self.tap.append(bytes(self.block))
+            self.tap.append(bytes(self.block)[: 2 * _BLOCK])
 
     def self_test(self) -> bool:
         """Whether the port's own kernel gives its known answer."""

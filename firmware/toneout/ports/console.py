@@ -25,7 +25,7 @@ class Console:
         self._writable.register(sys.stdout, select.POLLOUT)
         self._line = b""
         self._turns = 0
-        self._session: Any = None
+        self.session: Any = None
 
     def send(self, event: dict) -> None:
         """A computer that holds the port open without reading would stall each line for half a second."""
@@ -33,9 +33,9 @@ class Console:
             print(json.dumps(event))
 
     def poll(self) -> None:
-        if self._session:
-            if not self._session.poll():
-                self._session = None
+        if self.session:
+            if not self.session.poll():
+                self.session = None
                 unload("toneout.ports.requests")
         else:
             self._turns = (self._turns + 1) % _TURNS_BETWEEN_LOOKS
@@ -55,11 +55,11 @@ class Console:
 
     def _answer(self, line: bytes) -> None:
         try:
-            if not self._session:
+            if not self.session:
                 from toneout.ports.requests import Session
 
-                self._session = Session(self._runner)
-            self._session.request(line[1:].decode().split())
+                self.session = Session(self._runner)
+            self.session.request(line[1:].decode().split())
         except Exception as error:
             # Noise on the line, or too little memory just now, must not cost a call.
             self.send({"event": "refused", "cause": repr(error)[:80]})

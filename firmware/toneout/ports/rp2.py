@@ -23,19 +23,20 @@ _READ_TRIGGER = const(0x3C)
 
 
 @micropython.viper
-def centre(ring: ptr16, start: int, block: ptr16, bias: int) -> int:
-    """Turn a block of 12-bit readings into signed 16-bit samples about `bias`, and return the readings' sum."""
-    total = i = 0
-    while i < _BLOCK:
-        reading = ring[start + i] & 0xFFF
-        total += reading
-        sample = (reading << 4) - bias
-        if sample > 32767:
-            sample = 32767
-        elif sample < -32768:
-            sample = -32768
+def centre(i: int, sample: int, ring: ptr16, start: int, block: ptr16, bias: int) -> int:
+    """Turn `i` 12-bit readings into signed 16-bit samples about `bias`, and return the readings' sum.
+
+    `sample` is an argument only so that it gets a register.
+    """
+    total = 0
+    while i:
+        i -= 1
+        sample = ring[start + i] & 0xFFF
+        total += sample
+        sample = (sample << 4) - bias
+        if (sample + 32768) >> 16:
+            sample = 32767 if sample > 0 else -32768
         block[i] = sample
-        i += 1
     return total
 
 
@@ -83,7 +84,8 @@ class ChipPort(BoardPort):
         super().__init__(facts)
         self._adc, self._request, self._scratch = _CHIPS[facts["chip"]]
         self._transfer = EndlessTransfer()
-        self._full = (self.block, _BLOCK)
+        self.block = array("h", range(2 * _BLOCK))
+        self._full = ((self.block, _BLOCK), (self.block, 2 * _BLOCK))
         self._polled: Any = 0
         self._head = self._tail = self._waiting = 0
         self._bias = -1  # In 1/256 of a step of the ADC, which is what a block's readings sum to.
@@ -97,7 +99,7 @@ class ChipPort(BoardPort):
 
     def self_test(self) -> bool:
         self._ring[:8] = b"\x00\x00\xff\x0f\x34\x82\x01\x08"
-        total = centre(self._ring, 0, self.block, 33000)
+        total = centre(_BLOCK, 0, self._ring, 0, self.block, 33000)
         return total == 6708 and list(self.block[:4]) == [-32768, 32520, -23976, -216]
 
     def open_audio(self) -> None:
@@ -144,14 +146,19 @@ class ChipPort(BoardPort):
         self._waiting = waiting = self._catch_up()
         if waiting < _BLOCK:
             return _NOTHING
-        self._drained = waiting < 2 * _BLOCK
+        tail = self._tail
+        # Two blocks at once cost the bytecode of one.
+        double = waiting >= 2 * _BLOCK and tail + _BLOCK < self._size and self.tap is None
+        count = _BLOCK << double
         if self._bias < 0:
-            self._bias = centre(self._ring, self._tail, self.block, 0)
+            self._bias = centre(_BLOCK, 0, self._ring, tail, self.block, 0)
         # The bias follows the mean over two seconds, far too slowly to colour a tone.
-        self._bias += centre(self._ring, self._tail, self.block, self._bias + 8 >> 4) - self._bias + 32 >> 6
-        self._tail = (self._tail + _BLOCK) % self._size
-        self._waiting = waiting - _BLOCK
-        return self._full
+        bias = self._bias
+        self._bias += centre(count, 0, self._ring, tail, self.block, bias + 8 >> 4) - (bias << double) + 32 >> 6
+        self._tail = (tail + count) % self._size
+        self._waiting = waiting = waiting - count
+        self._drained = waiting < _BLOCK
+        return self._full[double]
 
     def wait_ms(self) -> int:
         """How long until the next block is whole."""

@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_BLOCK_MS = const(32)
 _COLLECT_MS = const(4000)  # Collecting long before the heap is full keeps it in large pieces.
 _LOSS_REPORT_MS = const(60_000)
 
@@ -29,16 +30,21 @@ class Runner:
         self.heap_lowest = min(self.heap_lowest, free)
         return free
 
-    def turn(self) -> None:
+    def turn(self) -> int:
+        """Returns the milliseconds by which the next turn may be late."""
         started_us = ticks_us()
-        app, port = self.app, self.port
+        app, console = self.app, self.console
         app.step()
-        if port.player:
-            port.player.pump()
-        self.console.poll()
+        if app.deaf and self.port.player:
+            self.port.player.pump()
+        console.poll()
         if app.now_ms >= self._collect_ms:
             self._housekeep(app.now_ms)
+        # With nothing going on, two blocks a turn halve the bytecode, and delay a page by 32 ms at most.
+        station = app.station
+        busy = station.outputs.due_ms or station.incidents.open or app.panel.changing or console.session
         self._busy_us += ticks_diff(ticks_us(), started_us)
+        return 0 if busy else _BLOCK_MS
 
     def _housekeep(self, now_ms: int) -> None:
         self.load_percent = self._busy_us // (10 * (now_ms - self._collect_ms + _COLLECT_MS))
@@ -53,10 +59,10 @@ class Runner:
     def listen(self) -> None:
         app, port = self.app, self.port
         while True:
-            self.turn()
+            slack_ms = self.turn()
             if (app.config["web"] or app.station.active("setup")) and port.facts["network"]:
                 self._serve()
-            sleep_ms(max(0, port.wait_ms()))
+            sleep_ms(max(0, port.wait_ms() + slack_ms))
 
     def _serve(self) -> None:
         self.port.join_network()

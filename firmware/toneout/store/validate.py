@@ -33,23 +33,25 @@ def _read(name: str, root: Section, config: dict, board: "dict | None") -> "Any"
     try:
         return __import__(module, None, None, ("read",)).read(root, config, board)  # type: ignore[attr-defined]
     finally:
-        unload(module)
+        unload("toneout.store.sections")  # With those that it borrowed from, since a board has no room for them all.
 
 
-def validate(setup: dict, breathe: "Any" = None) -> "tuple[dict, list, list]":
+def validate(setup: dict, breathe: "Any" = None, pages: tuple = ()) -> "tuple[dict, list, list]":
     """Return (config, problems, warnings). With any problem, the configuration must not be used.
 
-    A running board passes `breathe`, which is called between the steps so that it goes on listening.
+    A running board passes `breathe`, which is called between the steps so that it goes on listening, and its
+    `pages`, so that those which have not changed are not held twice.
     """
     problems: list = []
     warnings: list = []
-    config: dict = {"zone": setup.get("zone"), "inputs": [], "keypads": (), "mdc": False}
+    config: dict = {"zone": setup.get("zone"), "inputs": [], "keypads": (), "mdc": False, "pages": pages}
     if setup.get("format") != FORMAT or not isinstance(setup.get("document"), dict):
         return config, [((), "these settings are not in a format that this firmware knows")], warnings
     board = setup.get("board")
     root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe)
     for name in _ALWAYS:
         _read(name, root, config, board)
+    unload("toneout.store.hours")
     for keys in _OPTIONAL:
         root.asked.extend(keys)
         name = keys[0]

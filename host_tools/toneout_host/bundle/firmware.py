@@ -38,8 +38,7 @@ _PASSING = (
     "toneout/ports/setting_up",
     "toneout/ports/starting",
     "toneout/ports/stopping",
-    "toneout/store/hours",
-    "toneout/store/section",
+    "toneout/store/sections/",
     "toneout/store/validate",
 )
 _IN_PLACE = "toneout/ports/in_place.py"

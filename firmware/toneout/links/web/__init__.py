@@ -30,7 +30,7 @@ async def _run(app: "Any", turn: "Any", address: str) -> None:
     try:
         while app.config["web"] or site.setup_until_ms or app.station.active("setup"):
             started_ms = app.port.now_ms()
-            turn()
+            turn_ms = _TURN_MS + (turn() or 0)
             site.tick()
             if MICROPYTHON and server and server.task.done():
                 server = None  # Its task for accepting ends at the first lack of memory.
@@ -40,7 +40,7 @@ async def _run(app: "Any", turn: "Any", address: str) -> None:
                 except (OSError, MemoryError):
                     retry_ms = app.now_ms + _RETRY_MS
                 app.station.troubles.set("web", not server)
-            await asyncio.sleep(max(1, _TURN_MS + started_ms - app.port.now_ms()) / 1000)
+            await asyncio.sleep(max(1, turn_ms + started_ms - app.port.now_ms()) / 1000)
     finally:
         for connection in site.connections:
             connection.task.cancel()
@@ -53,5 +53,5 @@ async def _run(app: "Any", turn: "Any", address: str) -> None:
 
 
 def serve(app: "Any", turn: "Any", address: str = "0.0.0.0") -> None:
-    """Call `turn()` every 32 ms and serve the page in between, for as long as [web] or the setup button asks for it."""
+    """Call `turn()` every 32 ms, plus any that it returns, and serve the page while [web] or the setup button asks."""
     asyncio.run(_run(app, turn, address))

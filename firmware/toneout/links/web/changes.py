@@ -53,6 +53,7 @@ def _settings(site: "Any", setup: dict) -> "Any":
         "hours": config["siren"]["hours"],
         "unless": [config["siren"][key] for key in ("unanswered_ms", "retoned", "types")],
     }
+    setup.clear()  # The board's file and the zone's table take a quarter of it.
     yield json.dumps(facts)[:-1] + ',"document":{"station":' + json.dumps(document["station"])
     for key in SHARED[1:]:
         value = document.get(key)

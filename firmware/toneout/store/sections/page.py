@@ -46,6 +46,7 @@ def _timing(page: Section, count: int) -> tuple:
 
 def read(root: Section, config: dict, board: "dict | None") -> None:
     pages: list = []
+    running = config["pages"]
     timings: dict = {}  # Most pages share one timing, and so one tuple.
     for page in root.sections("page", MAX_PAGES):
         name = page.text("name", longest=60)
@@ -70,7 +71,8 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
         call_type = page.choice("type", "fire", CALL_TYPES)
         timing = timings.setdefault(timing, timing)
         priority = page.whole("priority", 1, 1, 3)
-        pages.append(Page(name, tones, timing, kind, siren, pattern, company, call_type, priority))
+        new = Page(name, tones, timing, kind, siren, pattern, company, call_type, priority)
+        pages.append(running[running.index(new)] if new in running else new)
     if not root.table.get("page"):
         root.refuse("page", "is missing: a station needs at least one [[page]] with a name and tones")
     config["pages"] = tuple(pages)
