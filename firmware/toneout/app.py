@@ -34,11 +34,13 @@ class App:
         self.station = station = Station(self.config, self.state, self.now_ms)
         self.links: dict = {}
         self.listeners: list = []
-        self.deaf = self.stale_hearing = self._heard = False
+        self.deaf = self.stale_hearing = self.links_paused = self._heard = False
         self._lost = port.samples_lost
-        self._second_ms = self._traffic_ms = self._links_ms = self.now_ms
+        self._second_ms = self._traffic_ms = self.links_ms = self.now_ms
         self._write_by_ms = 0
         self._clock_ms = self.now_ms + _CLOCK_MS
+        self.hearing: Any = None
+        self._readers: tuple = ()
         port.configure(self.config)
         self._listen()
         station.clock.set(port.read_clock(), "board")
@@ -77,9 +79,15 @@ class App:
         return Settings(self.port.files)
 
     def _listen(self) -> None:
-        self.hearing: Any = None  # The old one's memory is needed for the new.
-        self.hearing = self.port.make_hearing(self.config)
-        self._pages = self.config["pages"]
+        config = self.config
+        readers = config["keypads"], config["mdc"]
+        if readers == self._readers:
+            # A heap that has been in use may have no piece left that is large enough for new buffers.
+            self.hearing.retune(config["pages"], config["receiver"])
+        else:
+            self.hearing = None  # The old one's memory is needed for the new.
+            self.hearing = self.port.make_hearing(config)
+        self._pages, self._readers = config["pages"], readers
         self.stale_hearing = False
 
     def step(self) -> None:
@@ -146,15 +154,15 @@ class App:
         station.tick(self._heard, hearing.level_dbfs, hearing.clipping)
         self._heard = False
         station.troubles.set("storage", self.journal.failed or self.journal.full or self.state.failed)
-        if now_ms >= self._links_ms:
-            self._links_ms = now_ms + _LINK_RETRY_MS
+        if now_ms >= self.links_ms:
+            self.links_ms = now_ms + _LINK_RETRY_MS
             self.start_links()
         if self.stale_hearing and hearing.idle:
             del hearing
             self._listen()
 
     def start_links(self) -> None:
-        for name, keys in LINK_KEYS.items():
+        for name, keys in () if self.links_paused else LINK_KEYS.items():
             if name not in self.links and any(self.config[key] for key in keys):
                 try:
                     if name == "radio":
@@ -183,7 +191,7 @@ class App:
     def _link_failed(self, name: str, error: Exception) -> None:
         """A link's fault must never reach the decoder. It is dropped, and built again in a minute."""
         self.stop_link(name)
-        self._links_ms = self.now_ms + _LINK_RETRY_MS
+        self.links_ms = self.now_ms + _LINK_RETRY_MS
         if "link_" + name not in self.station.troubles.active:
             self.station.emit("crash", "link", link=name, cause=repr(error)[:80])
             self.station.troubles.set("link_" + name, True)

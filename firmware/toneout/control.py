@@ -1,11 +1,16 @@
 """Loading and changing the settings. The app imports this only for as long as it takes."""
 
+import gc
+
 from toneout.app import LINK_KEYS
+from toneout.compat import MICROPYTHON, const
 from toneout.store.validate import validate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.app import App
+
+_SPARE_BYTES = const(2400)  # Two open files.
 
 
 def _first(problems: list) -> str:
@@ -31,6 +36,21 @@ def load(app: "App", setup: "dict | None") -> "tuple[dict, str]":
     raise ValueError("no usable settings: " + fault)
 
 
+def _validate_beside_the_decoder(app: "App", setup: dict) -> "tuple[dict, list]":
+    """Garbage would scatter the result through the heap, and leave no piece large enough to open a file with."""
+    if not MICROPYTHON:
+        return validate(setup, app.breathe, app.config["pages"])[:2]
+    gc.collect()
+    spare = bytearray(_SPARE_BYTES)
+    usual = gc.threshold()
+    gc.threshold(gc.mem_free() // 5)
+    try:
+        return validate(setup, app.breathe, app.config["pages"])[:2]
+    finally:
+        gc.threshold(usual)
+        del spare
+
+
 def reconfigure(app: "App", document: dict, source: str, setup: "dict | None") -> list:
     station, settings = app.station, app.settings
     if setup is None:
@@ -40,7 +60,7 @@ def reconfigure(app: "App", document: dict, source: str, setup: "dict | None") -
     if setup is None:
         return [((), "there are no stored settings to change")]
     setup["document"], setup["changed_on_board"] = document, True
-    config, problems, _ = validate(setup, app.breathe, app.config["pages"])
+    config, problems = _validate_beside_the_decoder(app, setup)
     if not problems:
         # The host makes the zone's table and picks the county's profile, so the board cannot follow a change of these.
         for key in ("timezone", "county"):

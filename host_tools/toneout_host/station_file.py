@@ -23,11 +23,11 @@ _TYPESET = str.maketrans("\u201c\u201d\u201e\u2018\u2019\xa0\u202f", '"""\'\'  '
 _SYNTAX_HINTS = (
     ("Invalid value", 'text needs "quotes", and true and false are written in lower case'),
     ("Cannot overwrite", "this key is given twice, or a [[page]] heading is missing above it"),
-    ("Cannot declare", "this heading is given twice; a heading that repeats takes double brackets, as in [[page]]"),
+    ("Cannot declare", "this heading is given twice; join the two, or for a list such as [[page]] double the brackets"),
     ("Unclosed array", "a list needs commas between its entries and a closing ]"),
     ("Illegal character", "a closing quotation mark is missing"),
     ("Unterminated string", "a closing quotation mark is missing"),
-    ("Expected newline", 'text and times need "quotes", decimals a point, and a remark a # before it'),
+    ("Expected newline", 'text and times need "quotes", decimals a point, lists [brackets], and a remark a #'),
     ("Expected '='", "each line must be a [heading], key = value, or a # remark"),
     ("Unescaped", "write a backslash twice"),
 )
@@ -99,6 +99,20 @@ def _tidy_names(document: dict[str, Any]) -> None:
                 table["name"] = re.sub("[\xa0\u202f]", " ", unicodedata.normalize("NFC", table["name"]))
 
 
+def _under_remarked_headings(name: str, text: str) -> list[str]:
+    """Taking the # from a setting but not from its heading gives the setting to the table before."""
+    remarks, heading = [], None
+    for number, line in enumerate(text.split("\n"), 1):
+        if found := re.match(r"\s*#\s*(\[\[?[\w.]{1,40}\]\]?)\s*(#|$)", line):
+            heading = f"{found[1]} on line {number}"
+        elif heading and (key := re.match(r"\s*(\w{1,40})\s*=", line)):
+            remarks.append(f"{name}, line {number}: {key[1]} counts for the table before, as {heading} still has its #")
+            heading = None
+        elif not line.lstrip().startswith("#"):
+            heading = None
+    return remarks
+
+
 def _host_parts(document: dict[str, Any], board: str | None, problems: list[Remark]) -> dict[str, Any]:
     """What only the host can look up: the zone's changes, the county's profile and the board's file."""
     parts: dict[str, Any] = {"zone": None, "profile": None, "board": load_board(board) if board else None}
@@ -132,12 +146,13 @@ def parse_station(text: str, name: str = "station.toml", board: str | None = Non
     for path, cause in refused:
         guess = path == ("station", "timezone") and zone and zones.meant(zone[:60])
         problems.append((path, f'{shown(zone)} is not a known time zone; did you mean "{guess}"?' if guess else cause))
+    strays = _under_remarked_headings(name, plain)
     if problems:
-        raise InputError("\n".join(placed(name, plain, problems)))
+        raise InputError("\n".join(placed(name, plain, problems) + strays))
     if zone.strip().upper() in ("EST", "MST"):
         warnings.append((("station", "timezone"), f'has no summer time; did you mean "{zones.meant(zone)}"?'))
     seal(document)
-    return StationFile(name, plain, setup, config, placed(name, plain, warnings))
+    return StationFile(name, plain, setup, config, placed(name, plain, warnings) + strays)
 
 
 def load_station(path: Path | str, board: str | None = None) -> StationFile:

@@ -49,6 +49,25 @@ def night_rules(siren: dict[str, Any]) -> list[str]:
     return rules
 
 
+def whistle_lines(config: dict[str, Any]) -> list[str]:
+    lines = []
+    for name, moments, pattern, silent, ignore_hours in config["whistles"]:
+        times = [
+            ",".join(calendar.day_abbr[day] for day in range(7) if days >> day & 1)
+            + f" {minute // 60:02}:{minute % 60:02}"
+            for days, minute in moments
+        ]
+        sound = "silent test" if silent else f"pattern {pattern}, {'at any hour' if ignore_hours else 'within hours'}"
+        lines.append(f"{name}  {'; '.join(times)}  {sound}")
+    return lines
+
+
+def knox_lines(config: dict[str, Any]) -> list[str]:
+    """Never the codes."""
+    vehicles = config["knox"]["vehicles"] if config["knox"] else ()
+    return [f"{name}  {tones} tones, {'one-time' if secret else 'fixed'} code" for name, tones, _, secret in vehicles]
+
+
 def page_lines(config: dict[str, Any]) -> list[str]:
     rows = []
     for page in config["pages"]:

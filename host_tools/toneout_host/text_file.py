@@ -1,6 +1,8 @@
 """Reads a text file however an editor or a spreadsheet saved it."""
 
 import codecs
+import os
+import re
 from pathlib import Path
 
 from toneout_host.errors import InputError
@@ -12,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NARROW_LINE = re.compile(rb"\n[ -~]{8,200}\r?\n")
+_WIDE_TEXT = re.compile(rb"(?:[ -~]\0){8}(?:\r\0)?\n\0|(?:\0[ -~]){8}(?:\0\r)?\0\n")
 
 
 def read_bytes(path: Path | str, limit: int) -> bytes:
@@ -20,7 +24,9 @@ def read_bytes(path: Path | str, limit: int) -> bytes:
         with open(path, "rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror or error}") from None
+        hidden = isinstance(error, FileNotFoundError) and os.path.isfile(f"{path}.txt")
+        hint = f"; there is {path}.txt, as Notepad names its files" if hidden else ""
+        raise InputError(f"{path}: {error.strerror or error}{hint}") from None
     if len(data) > limit:
         raise InputError(f"{path}: larger than the limit of {limit // 1024} KB")
     return data
@@ -43,6 +49,11 @@ def encoding_of(data: bytes) -> str:
 
 def decode_text(data: bytes, name: Path | str, encoding: str | None = None) -> str:
     """Text with plain line ends and no byte-order mark."""
+    if _NARROW_LINE.search(data) and _WIDE_TEXT.search(data):
+        raise InputError(
+            f"{name}: is partly UTF-16 and partly not, as when >> adds to a file that is saved the other way; "
+            "in an editor, delete the garbled part, save as UTF-8, and paste that part in instead"
+        )
     try:
         text = data.decode(encoding or encoding_of(data))
     except UnicodeError:

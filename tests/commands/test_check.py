@@ -154,3 +154,26 @@ print(json.dumps([problems, {{key: config[key] for key in {list(KEYS)!r}}}]))
 """
     expected = json.loads(json.dumps({key: station.config[key] for key in KEYS}))
     assert json.loads(micropython("-c", script)) == [[], expected]
+
+
+@pytest.mark.parametrize(("first", "added"), [("utf-16", "utf-8"), ("utf-16-be", "utf-8"), ("utf-8", "utf-16-le")])
+@pytest.mark.parametrize("ending", ["", "\n", " "])
+def test_codes_appended_in_another_encoding_are_never_silently_lost(tmp_path, first, added, ending):
+    more = '\n[[page]]\nname = "Boat"\ntones = [707.3, 1153.4]\n'
+    (tmp_path / "s.toml").write_bytes((HEAD + FIRE + "# the end" + ending).encode(first) + more.encode(added))
+    with pytest.raises(InputError, match="partly UTF-16"):
+        load_station(tmp_path / "s.toml")
+
+
+def test_a_setting_whose_heading_is_still_a_remark_is_pointed_out():
+    assert "as [receiver] on line" in refusal(HEAD + '# [receiver]\naudio = "p25"\n' + FIRE)
+    (warning,) = parse_station(HEAD + FIRE + '\n# [[page]]\n# name = "All"\nkind = "all_call"\n').warnings
+    assert "kind counts for the table before" in warning
+
+
+def test_whistles_and_vehicles_are_shown_without_their_codes(tmp_path):
+    more = '[[whistle]]\nname = "Noon"\nwhen = ["Mon,Sat noon"]\n[[knox]]\nname = "Rescue 35"\ncode = "4417093"\n'
+    (tmp_path / "s.toml.txt").write_text(HEAD + FIRE + more)
+    shown = toneout("check", tmp_path / "s.toml.txt").stdout
+    assert "Noon  Mon,Sat 12:00  pattern short" in shown and "Rescue 35  dtmf" in shown and "4417093" not in shown
+    assert "s.toml.txt, as Notepad" in toneout("check", tmp_path / "s.toml").stderr

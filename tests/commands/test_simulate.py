@@ -72,3 +72,12 @@ def test_every_off_air_page_becomes_one_siren_run():
             assert (len(rig.find("page", name="Fire")), rig.lengths("siren")) == (1, [15] * 3), label["file"]
             tried += 1
     assert tried > 15
+
+
+@pytest.mark.parametrize("victim", ["station.toml", "page.wav"])
+def test_the_transmitted_audio_never_replaces_an_input(tmp_path, victim):
+    toneout("init", cwd=tmp_path)
+    toneout("generate", "600.9/832.5", "--out", "page.wav", cwd=tmp_path)
+    before = (tmp_path / victim).read_bytes()
+    done = toneout("simulate", "station.toml", "--audio", "page.wav", "--tx-wav", victim, cwd=tmp_path)
+    assert done.returncode == 2 and (tmp_path / victim).read_bytes() == before

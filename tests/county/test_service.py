@@ -249,7 +249,8 @@ def test_the_command_starts_from_a_new_file_and_stops_cleanly(tmp_path):
     assert toneout("county", path, "--new").returncode == 0
     assert toneout("county", path, "--new").returncode == 2
     path.write_text(path.read_text().replace("8080", "0").replace("1883", str(free_port())))
-    command = [sys.executable, "-m", "toneout_host", "county", path]
+    # With Ctrl-C ignored, as for a script's background job.
+    command = ["sh", "-c", 'trap "" INT; exec "$@"', "sh", sys.executable, "-m", "toneout_host", "county", path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as service:
         try:
             url = service.stdout.readline().split()[-1]

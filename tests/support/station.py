@@ -25,6 +25,9 @@ class Ear:
     def skip(self, count):
         pass
 
+    def retune(self, pages, receiver):
+        pass
+
 
 class Heard(Simulation):
     def __init__(self, text="", at=NOON, head="", pages=FIRE, **options):

@@ -274,3 +274,8 @@ def test_any_text_gives_a_message_or_codes_that_a_station_file_takes(rows, separ
     if listing.codes:
         assert len(set(checked(listing.codes))) == len(listing.codes)
     assert all(min(remark) >= " " for remark in listing.remarks)
+
+
+def test_a_row_with_lengths_among_rows_without():
+    listing = parse("Fire,600.9,832.5\nEMS,457.9,1.0,1433.4,3.0\nRescue,1153.4,1285.8\n")
+    assert found(listing) == [FIRE, ("EMS", (457.9, 1433.4), (1.0, 3.0)), RESCUE]

@@ -59,8 +59,7 @@ class Hearing:
         self._peak = self._buffers.peak
         self._peak[_FLOOR] = _FULL_SCALE
         self._tones = Tones()
-        self._alerts = Alerts(receiver, self._tones, self._emit)
-        self._pages = Pages(Codes(pages, receiver), self._tones, self._alerts, self._emit)
+        self.retune(pages, receiver)
         self._frame = 0
         self._filled = 0  # samples of the next frame
         self._skipped = 0  # samples skipped that made up no whole frame
@@ -68,6 +67,13 @@ class Hearing:
         self._clipping_until = 0
         self._wake = _ASLEEP
         self._open = False
+
+    def retune(self, pages: "Sequence[Any]", receiver: dict) -> None:
+        """Listen for other codes from now on. Call it only while `idle`."""
+        for tone in self._tones.recent:
+            tone.match = None
+        self._alerts = Alerts(receiver, self._tones, self._emit)
+        self._pages = Pages(Codes(pages, receiver), self._tones, self._alerts, self._emit)
 
     def feed(self, samples: "Any", count: int) -> None:
         """Hear the first `count` of these signed 16-bit samples, taken at 8 kHz."""

@@ -31,6 +31,9 @@ def run(
     print("\n".join("  " + line for line in summary.week_grid(config["siren"])))
     if rules := summary.night_rules(config["siren"]):
         print(f"  Outside these hours it sounds all the same if {', or '.join(rules)}.")
+    for title, lines in (("Whistles", summary.whistle_lines(config)), ("Knox", summary.knox_lines(config))):
+        if lines:
+            print(f"\n{title}", *lines, sep="\n  ")
     print()
     for warning in warnings:
         print(f"Warning: {warning}")

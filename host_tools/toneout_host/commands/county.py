@@ -27,7 +27,10 @@ def _create(path: Path) -> None:
 def _hash_password() -> None:
     from toneout_host.county.passwords import hash_password
 
-    password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    if sys.stdin.isatty():
+        password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    else:
+        password = sys.stdin.readline(1000).rstrip("\r\n")
     if len(password) < 10:
         raise InputError("the password must have at least 10 characters")
     print(f'password = "{hash_password(password)}"')
@@ -65,6 +68,7 @@ def run(
         counts = f"stations: {len(settings.stations)}, users: {len(settings.users)}, relays: {len(settings.relays)}"
         print(f"{settings.name} is in order ({counts}).")
         return
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A script starts its background jobs with it ignored.
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(serve(County(settings, _say), lambda url: _say(f"The board is at {url}")))

@@ -42,6 +42,8 @@ def run(
         raise InputError(f"--out: there is no folder {out.parent}")
     if out and not (as_json or as_csv):
         as_csv, as_json = out.suffix.lower() == ".csv", out.suffix.lower() in (".json", ".jsonl", ".ndjson")
+        if not (as_csv or as_json or out.suffix.lower() in ("", ".txt", ".log")):
+            raise InputError(f"--out: {out} must end in .csv (for a spreadsheet), .jsonl or .txt")
 
     events = load(source, port, timezone, since, until)
     if wanted := [name.strip().lower() for names in event or () for name in names.split(",")]:

@@ -36,6 +36,15 @@ def _read_presses(presses: list[str], simulation: "Simulation", longest: float) 
     return sorted(found)
 
 
+def _check_target(target: Path, audio: Path | None) -> None:
+    if not target.parent.is_dir():
+        raise InputError(f"{target}: there is no such folder")
+    if target.suffix.lower() != ".wav":
+        raise InputError(f"--tx-wav: {target} must end in .wav")
+    if audio and audio.exists() and target.exists() and target.samefile(audio):
+        raise InputError(f"--tx-wav: {target} is the recording that is played; choose another name")
+
+
 def _unsettled(simulation: "Simulation") -> bool:
     station = simulation.app.station
     roles = station.config["outputs"]
@@ -53,6 +62,8 @@ def _run(simulation: "Simulation", presses: list[tuple[float, str]], seconds: fl
                 simulation.switch(name, name not in simulation.port.inputs)
             else:
                 simulation.press(name)
+        else:
+            print(f"--press {name}@{when:g} comes after the end of the run", file=sys.stderr)
     if seconds is not None:
         simulation.run(seconds - simulation.seconds)
         return
@@ -123,8 +134,8 @@ def run(
         station_file = load_station(station)
     else:
         raise InputError("give a station file, or --scenario; `toneout init` writes a station file")
-    if tx_wav and not tx_wav.parent.is_dir():
-        raise InputError(f"{tx_wav}: there is no such folder")
+    if tx_wav:
+        _check_target(tx_wav, audio)
     simulation = Simulation(station_file, story.at if story and not at else read_start(at, station_file), online=online)
     presses = _read_presses(press or [], simulation, MAX_SECONDS)
     if audio:

@@ -132,6 +132,7 @@ def read_saved(path: Path) -> list[Event]:
         print(f"{name}: not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8", file=sys.stderr)
     is_json = text.lstrip()[:1] in "{["
     events = list(_from_json(text, name) if is_json else _from_csv(text, name))
+    events = [event for event in events if event["event"] != "expectation"]  # A scenario's verdicts on itself.
     if all(event.get("id") is not None for event in events):
         # Downloads overlap when they are joined, and a spreadsheet may have sorted the rows.
         unique = {(event["id"], event["event"], event.get("utc") or event.get("time")): event for event in events}

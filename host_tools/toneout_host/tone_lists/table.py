@@ -199,6 +199,10 @@ class _Shape:
     def _read_run(self, entry: _Entry, cells: list[tuple[int, str]]) -> None:
         small: list[tuple[int, float]] = []  # how many tones came before, and the number
         ended = False
+        numbers = [number for _, cell in cells for number in read_numbers(cell)]
+        # A length after every tone speaks for itself, whatever other rows have in those columns.
+        paired = len(numbers) in (4, 6, 8) and all(0 < each.value <= _LONGEST_LENGTH for each in numbers[1::2])
+        paired = paired and all(map(self._is_tone, numbers[::2]))
         for column, cell in cells:
             if is_blank(cell) or is_unused(cell):
                 entry.may_be_alone |= len(entry.tones) == 1 and is_unused(cell)
@@ -206,7 +210,7 @@ class _Shape:
                 continue
             for number in read_numbers(cell):
                 is_length = number.unit == "s" or (number.value <= _LONGEST_LENGTH and not self._is_tone(number))
-                if is_length and (column not in self.tone_columns or number.unit == "s"):
+                if is_length and (paired or column not in self.tone_columns or number.unit == "s"):
                     small.append((len(entry.tones), number.value))
                 elif ended:
                     entry.fault = entry.fault or f"the tone before {quoted(cell)} is missing"

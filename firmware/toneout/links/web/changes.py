@@ -3,10 +3,10 @@
 import gc
 import json
 
-from toneout.compat import MICROPYTHON, const
+from toneout.compat import MICROPYTHON, const, unload
 from toneout.links.web.connection import Refused
 from toneout.store.files import read_document
-from toneout.store.settings import PREVIOUS
+from toneout.store.settings import CURRENT, PREVIOUS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -31,6 +31,8 @@ SHARED = (
 )
 WIFI = ("wifi", "wifi_password")  # Of [network]; the page can set these, and read only the name.
 _MOST_EDITS = const(400)
+_VALIDATOR_BYTES = const(30_000)  # Its code and its result, and room to spare in a heap that is in pieces.
+_IP_MODULES = "dns http ip_alert mqtt mqtt_packets net net_link ntfy outbox signing sntp webhook"
 _DECODER_BYTES = const(10_000)  # Several times what one call allocates.
 
 
@@ -157,9 +159,29 @@ async def _change(connection: "Connection", name: str, argument: "Any") -> None:
         site.wrong_guesses = site.locked_until_ms = 0
 
 
+def _make_room(app: "Any") -> None:
+    """A Pico W with everything on cannot hold a change beside its IP links. Their events wait in the journal."""
+    files = app.port.files
+    size = files.size(CURRENT) if CURRENT in files.listdir() else 0
+    if MICROPYTHON and gc.mem_free() < _VALIDATOR_BYTES + 3 * size:
+        app.links_paused = True
+        app.stop_link("net")
+        for module in _IP_MODULES.split():
+            unload("toneout.links." + module)
+        app.breathe()
+        gc.collect()
+
+
 async def run(connection: "Connection", name: str, argument: "Any") -> None:
     if name == "settings":
         await connection.reply(200, _settings(connection.site, _running(connection.site.app)))
-    else:
+        return
+    app = connection.site.app
+    try:
+        app.breathe()
+        _make_room(app)
         await _change(connection, name, argument)
-        await connection.reply(200, ("{}",))
+    finally:
+        if app.links_paused:
+            app.links_paused, app.links_ms = False, 0
+    await connection.reply(200, ("{}",))
