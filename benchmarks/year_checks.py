@@ -160,11 +160,12 @@ def _journal(result: Result, plan: Plan, events: list[Event], lives: list[Life])
     confirmed = unpublished = 0
     for life in lives:
         stored = {each["id"]: each for each in life.stored}
+        confirmed_id = life.noted("stopped")[0][1]
         # Each of these kinds lies in one ring, which may have wrapped.
         for kinds in (("incident", "siren", "notice", "radio"), ("knox",), ("boot", "trouble", "net", "clock")):
             oldest = min((each["id"] for each in life.stored if each["event"] in kinds), default=0)
             for event in life.events:
-                if event["event"] in kinds and event["id"] <= life.noted("stopped")[0][1]:
+                if event["event"] in kinds and event["id"] <= confirmed_id:
                     confirmed += 1
                     unpublished += event["id"] not in published
                     kept = stored.get(event["id"], {}) | {"at": event["at"], "up_ms": event["up_ms"]}

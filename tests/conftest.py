@@ -1,0 +1,17 @@
+"""Spreads the tests over the workers so that the run ends soon."""
+
+import os
+
+import pytest
+
+SLOWEST = ("tests/emulator/", "tests/commands/test_emulate.py", "tests/commands/test_flash.py")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(SLOWEST))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the processors, since many tests mostly wait."""
+    return min(6, (os.cpu_count() or 1) + 1)
