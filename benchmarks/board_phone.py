@@ -1,5 +1,6 @@
 """A phone on the emulated Wi-Fi: just enough TCP to fetch from the board, over a link that loses nothing."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -35,9 +36,16 @@ class Visit:
             self._segment(net.TCP_ACK, self._request)
         elif segment.seq == self._expected and (segment.payload or segment.flags & net.TCP_FIN):
             self.reply += segment.payload
-            self.done = bool(segment.flags & net.TCP_FIN)
-            self._expected += len(segment.payload) + self.done
-            self._segment(net.TCP_ACK | net.TCP_FIN * self.done)
+            closed = bool(segment.flags & net.TCP_FIN)
+            self._expected += len(segment.payload) + closed
+            hang_up = not self.done and (closed or self._whole())  # As a browser does.
+            self.done |= hang_up
+            self._segment(net.TCP_ACK | net.TCP_FIN * hang_up)
+
+    def _whole(self) -> bool:
+        head, _, body = self.reply.partition(b"\r\n\r\n")
+        length = re.search(rb"Content-Length: (\d+)\r", head + b"\r")
+        return len(body) >= int(length[1]) > 0 if length else body.endswith(b"\r\n0\r\n\r\n")
 
 
 class PhoneRouter(Router):

@@ -9,16 +9,11 @@ from numpy.typing import NDArray
 
 from toneout_host.audio.write import wav_bytes
 
-# The best found by trying its time step, thresholds and least lengths on noisy pages, speech and the recordings.
+# The best found by trying each of its other settings in turn, on pages in noise and under speech.
 TUNED: dict[str, Any] = {
-    "time_resolution_ms": 100,
+    "time_resolution_ms": 150,
     "fe_freq_band": (270.0, 3550.0),
     "fe_snr_above_noise_db": 0.0,
-    "fe_silence_below_global_db": -50.0,
-    "fe_merge_short_gaps_ms": 300,
-    "tone_a_min_length": 0.3,
-    "tone_b_min_length": 0.9,
-    "two_tone_max_gap_between_a_b": 0.8,
     "two_tone_min_pair_separation_hz": 7.0,
 }
 SETTINGS = {"icad": {}, "icad tuned": TUNED}

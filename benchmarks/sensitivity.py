@@ -124,7 +124,7 @@ def main() -> None:
     count = arguments.pages
     few = arguments.peer_pages if peer.available() else 0
 
-    curve = {db: measure(f"white noise, {db} dB", partial(white_noise, db), count, few * (db >= -15)) for db in SNRS_DB}
+    curve = {db: measure(f"white noise, {db} dB", partial(white_noise, db), count, few) for db in SNRS_DB}
     if arguments.plot:
         plot(curve, arguments.plot)
     for name in ("clean", "speech as loud"):

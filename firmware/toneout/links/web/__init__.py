@@ -3,7 +3,7 @@
 site.py           who is connected and signed in, whose turn it is, and the setup button
 connection.py     limits on one client
 routes.py         the requests, on microdot
-changes.py        reading and changing the settings; runs with microdot unloaded, in the memory that frees
+changes.py        the settings and the journal; runs with microdot unloaded, in the memory that frees
 password.py       loaded for a sign-in
 setup_network.py  loaded when the button is held
 """

@@ -1,4 +1,4 @@
-"""Reading and changing the stored settings. A change is a stream of small edits, so that no body is held whole."""
+"""The requests that read or write the store. A change is a stream of small edits, so that no body is held whole."""
 
 import gc
 import json
@@ -30,6 +30,7 @@ SHARED = (
     "supervision",
 )
 WIFI = ("wifi", "wifi_password")  # Of [network]; the page can set these, and read only the name.
+_EVENTS_A_REPLY = const(60)
 _MOST_EDITS = const(400)
 _VALIDATOR_BYTES = const(30_000)  # Its code and its result, and room to spare in a heap that is in pieces.
 _IP_MODULES = "dns http ip_alert mqtt mqtt_packets net net_link ntfy outbox signing sntp webhook"
@@ -66,6 +67,17 @@ def _settings(site: "Any", setup: dict) -> "Any":
         elif value is not None:
             yield ',"%s":%s' % (key, json.dumps(value))
     yield "}}"
+
+
+def _journal(app: "Any", after_id: int, last_id: int) -> "Any":
+    separator = "["
+    for event in app.journal.read(after_id, _EVENTS_A_REPLY):
+        if event["id"] > last_id:
+            break
+        event["time"] = app.station.clock.iso(event.get("utc"))
+        yield separator + json.dumps(event)
+        separator = ","
+    yield "]" if separator == "," else "[]"
 
 
 def _edit(document: dict, edit: list) -> str:
@@ -173,6 +185,9 @@ def _make_room(app: "Any") -> None:
 
 
 async def run(connection: "Connection", name: str, argument: "Any") -> None:
+    if name == "journal":
+        await connection.reply(200, _journal(connection.site.app, *argument))
+        return
     if name == "settings":
         await connection.reply(200, _settings(connection.site, _running(connection.site.app)))
         return

@@ -1,6 +1,5 @@
 """The requests. A body is JSON, one value a line; docs/web.md lists the routes."""
 
-import json
 import os
 from binascii import hexlify
 
@@ -16,7 +15,6 @@ if TYPE_CHECKING:
     from toneout.links.web.connection import Connection
 
 _MOST_SESSIONS = const(8)
-_EVENTS_A_REPLY = const(60)
 _LONGEST_QUIET_SECONDS = const(604_800)
 _FIRST_MINUTE = const(26_297_280)  # 2020-01-01
 _LAST_MINUTE = const(68_374_080)  # 2100-01-01
@@ -60,17 +58,6 @@ def _status(connection: "Connection", signed_in: bool) -> dict:
     status["signed_in"], status["may_claim"] = signed_in, _may_claim(connection)
     status["has_password"] = bool(site.setting("password_hash"))
     return status
-
-
-def _journal(app: "Any", after_id: int, last_id: int) -> "Any":
-    separator = "["
-    for event in app.journal.read(after_id, _EVENTS_A_REPLY):
-        if event["id"] > last_id:
-            break
-        event["time"] = app.station.clock.iso(event.get("utc"))
-        yield separator + json.dumps(event)
-        separator = ","
-    yield "]" if separator == "," else "[]"
 
 
 async def _sign_in(connection: "Connection", name: str, body: dict) -> "dict | None":
@@ -144,7 +131,7 @@ async def _api(request: "Any", connection: "Connection", name: str) -> "dict | N
         ids = [request.args.get(key, default) for key, default in (("after", "0"), ("last", "1000000000"))]
         if not all(text.isdigit() for text in ids):
             raise Refused(400, "bad_request")
-        await connection.reply(200, _journal(app, int(ids[0]), int(ids[1])))
+        connection.job = (name, (int(ids[0]), int(ids[1])))
     elif not posted:
         raise Refused(404, "not_found")
     elif name in ("change", "restore", "undo"):
