@@ -161,13 +161,18 @@ def serving() -> None:
         for paths in (["/", "/"], ["/api/sign-in"], ["/api/status", "/api/settings"], ["/api/journal", "/api/status"]):
             body = json.dumps({"password": PASSWORD}) if "sign-in" in paths[0] else ""
             visits = [router.visit(path, token, body) for path in paths]
-            deadline = board.chip.seconds + 30
+            deadline = board.chip.seconds + 8
             while not all(visit.done for visit in visits) and board.chip.seconds < deadline:
                 router.run(0.1)
                 if not body:  # Each report collects and says what is then free, which slows the board a great deal.
                     board.chip.send(b"#report\r")
                 router.run(0.4)
-            answered += sum(visit.reply[9:12] == b"200" for visit in visits)
+                for visit in visits:
+                    visit.retry()
+            free = [event["board"]["heap_free"] for event in board.events if event["event"] == "report"]
+            replies = [(visit.reply[9:12].decode(), len(visit.reply), visit.done) for visit in visits]
+            print(f"  at {board.chip.seconds:.1f} s, {paths}: {replies}; heap so far {min(free):,}", flush=True)
+            answered += sum(visit.done and visit.reply[9:12] == b"200" for visit in visits)
             if body and visits[0].done:
                 token = json.loads(visits[0].reply.partition(b"\r\n\r\n")[2]).get("token", "")
         say("requests answered with 200", answered, "", least=7)

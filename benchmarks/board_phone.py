@@ -28,6 +28,12 @@ class Visit:
         self._sequence += len(payload) + bool(flags & (net.TCP_SYN | net.TCP_FIN))
         self._send(net.pack_ipv4(*ends, net.IP_PROTO_TCP, segment))
 
+    def retry(self) -> None:
+        """The board's stack drops a call that it has no room for just then."""
+        if not self._expected:
+            self._sequence = 0
+            self._segment(net.TCP_SYN, mss=1460)
+
     def receive(self, segment: net.TcpSegment) -> None:
         if segment.flags & net.TCP_RST:
             self.done = True

@@ -120,3 +120,10 @@ def test_a_and_b_three_seconds_apart():
 
 def test_sharing_one_tone_is_no_near_miss():
     assert outcomes(hear(join(page([600.9, 1433.4]), silence(1)), [code(OURS)])) == [None]
+
+
+@pytest.mark.parametrize("dbfs", [-3, -20, -45, -60])
+def test_a_lone_tone_just_outside_the_range(dbfs):
+    """Such as CTCSS with no voice."""
+    for hz in [*np.arange(187.5, 270, 15.625 / 4), 250.3, 254.1, *np.arange(3562.5, 3640, 15.625 / 4), 3999]:
+        assert hear(tone(hz, 1, dbfs), [code(OURS)]) == [], hz

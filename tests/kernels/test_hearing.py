@@ -12,7 +12,7 @@ from benchmarks.hearing_cases import code
 from tests.support.hearing import outcomes, run, run_on_micropython
 from tests.support.outside import micropython, program
 from tests.support.readers import watch_arithmetic
-from toneout.hearing import self_test, spectrum
+from toneout.hearing import self_test, spectrum, tracker
 from toneout.hearing.listener import Hearing
 from toneout_host.kernels.hearing import FastHearing
 from toneout_host.kernels.spectrum import Spectra
@@ -105,6 +105,15 @@ def test_no_value_in_any_kernel_leaves_32_bits(monkeypatch, unwatched):
 def test_it_compiles_for_the_boards(architecture, tmp_path):
     for source in SOURCES:
         subprocess.run([program("mpy-cross"), f"-march={architecture}", "-o", tmp_path / "x.mpy", source], check=True)
+
+
+def test_an_empty_bin_that_takes_over_a_doubtful_track_leaves_no_zero_to_divide_by():
+    hearing = Hearing((), {})
+    tracks, frequency = hearing._buffers.tracks, 18 << 15
+    tracks[0][:7] = array("i", [3, frequency, 0, 200, 0, 1, 60])
+    tracker._begin(array("i", [3, frequency] + [0] * 14), 102, 3, tracks)
+    hearing.feed(array("h", bytes(512)), 256)
+    assert tracks[0][3] == 64
 
 
 def test_the_known_answer():

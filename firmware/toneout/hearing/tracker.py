@@ -85,11 +85,13 @@ def _begin(new: ptr32, evidence: int, top: int, tracks: object) -> int:
         return 1
     for field in range(_STRIDE):
         track[field] = new[field]
+    if track[_SIZE] < 64:  # It is a divisor, and a tone just outside the range can leave nothing in its bin.
+        track[_SIZE] = 64
     track[_EVIDENCE] = evidence
     track[_TOP] = top
     track[_SEEN] = 2 if top else evidence >> 5
     track[_LOWEST] = track[_HIGHEST] = new[_FREQUENCY]
-    track[_SMALLEST] = track[_LARGEST] = new[_SIZE]
+    track[_SMALLEST] = track[_LARGEST] = track[_SIZE]
     return 0
 
 
