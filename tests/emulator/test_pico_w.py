@@ -62,6 +62,7 @@ def the_acknowledgement_can_be_read_from_the_pwm_pin(board):
     high_so_far = np.concatenate([[0], np.cumsum(np.diff(times) * levels[:-1])])
     duty = np.diff(np.interp(np.arange(times[0] + 0.01, times[-1] - 0.001, 1 / 8000), times, high_so_far)) * 8000
     assert [ack[1:] for ack in read_acks(to_pcm(2 * duty - 1))] == [("3501", "received")]
+    chip.run(0.02)  # PTT drops first.
     assert edges[-1][1] is False
 
 

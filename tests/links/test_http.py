@@ -55,8 +55,10 @@ def test_events_wait_through_errors_silence_garbage_and_a_reset(server):
         server.mode = "good"
         station.deliver()
         pages = [event["id"] for event in station.app.journal.read() if event["event"] == "page"]
-    assert [body["id"] for body in bodies(server)] == pages and len(pages) == 3
-    assert [body["late"] for body in bodies(server)[1:]] == [True, True]
+    # A request that was on its way at the reset may arrive as well.
+    last_of_each = list({body["id"]: body for body in bodies(server)}.values())
+    assert [body["id"] for body in last_of_each] == pages and len(pages) == 3
+    assert [body["late"] for body in last_of_each[1:]] == [True, True]
     assert station.whys("net")[:3] == ["sign_in", "rejected", "restored"]
     assert "hidden" not in json.dumps(station.events) and SECRET not in json.dumps(station.events)
 
