@@ -15,3 +15,9 @@ def pytest_collection_modifyitems(items):
 def pytest_xdist_auto_num_workers():
     """One more than the processors, since many tests mostly wait."""
     return min(6, (os.cpu_count() or 1) + 1)
+
+
+def pytest_runtest_setup(item):
+    """The emulated board takes as long as all the rest together, so it gets a processor to itself."""
+    if hasattr(os, "nice") and not item.nodeid.startswith(SLOWEST[0]) and os.nice(0) == 0:
+        os.nice(5)
