@@ -161,7 +161,7 @@ def serving() -> None:
         for paths in (["/", "/"], ["/api/sign-in"], ["/api/status", "/api/settings"], ["/api/journal", "/api/status"]):
             body = json.dumps({"password": PASSWORD}) if "sign-in" in paths[0] else ""
             visits = [router.visit(path, token, body) for path in paths]
-            deadline = board.chip.seconds + 8
+            deadline = board.chip.seconds + 30
             while not all(visit.done for visit in visits) and board.chip.seconds < deadline:
                 router.run(0.1)
                 if not body:  # Each report collects and says what is then free, which slows the board a great deal.

@@ -125,7 +125,9 @@ def test_a_kernel_that_gives_the_wrong_answer_is_a_trouble_but_the_board_listens
     from toneout_host.bundle import firmware
 
     plain = firmware.trim
-    monkeypatch.setattr(firmware, "trim", lambda source: plain(source).replace("(sample << 4) - bias", "(sample << 3) - bias"))
+    monkeypatch.setattr(
+        firmware, "trim", lambda source: plain(source).replace("(sample << 4) - bias", "(sample << 3) - bias")
+    )
     monkeypatch.setattr(firmware, "_build", firmware._build.__wrapped__)
     board = start()
     assert board.named("crash")[0]["kernels"] == ["audio input"] and board.is_on("trouble") and board.named("boot")
