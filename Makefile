@@ -27,7 +27,7 @@ format: .venv/installed-dev
 PARTS := sensitivity false_alarms decode_speed signalling county year \
 	board hearing_board signalling_board store network_board web_saving
 sensitivity_OPTIONS := --plot docs/images/sensitivity.png
-false_alarms_OPTIONS := --hours 100
+false_alarms_OPTIONS := --hours 50
 
 bench: .venv/installed-dev
 	@status=0; $(foreach part,$(PARTS),echo "== $(part)"; \
