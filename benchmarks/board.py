@@ -154,7 +154,7 @@ def connected() -> None:
 def serving() -> None:
     """All of that, the second set of keypad tones, a light strip, and two phones on the page during a call."""
     with online(BOTH_KEYPADS + WEB) as (board, router):
-        say("processor, quiet channel, no phone", load(board, router.run, silence(4)), "%")
+        say("processor, quiet channel, no phone", load(board, router.run, silence(4)), "%", 25)
         board.chip.play([hiss(PAGE)])
         token = ""
         answered = 0
