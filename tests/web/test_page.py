@@ -269,6 +269,23 @@ def test_names_stay_text_on_the_page_and_in_the_download(phone, firmware, tmp_pa
     assert rows[0]["time"].startswith("2027-01-12T12:00")
 
 
+def test_downloads_hold_what_happened_since_the_page_last_looked(phone, board):
+    signed_in(phone, board, "More")
+    expect(button(phone, "Save a back-up")).to_be_visible()
+    phone.evaluate("Object.defineProperty(document, 'hidden', { value: true }); refreshing")  # Ends the polling.
+    board.sign_in()
+    assert board.change([["page", 0, "name"], "Brush 35"])[0] == 200
+    changed = board.wait_for("web", why="changed_page")
+
+    with phone.expect_download() as download:
+        button(phone, "Save a back-up").tap()
+    assert json.loads(download.value.path().read_bytes())["document"]["page"][0]["name"] == "Brush 35"
+    go(phone, "Journal")
+    with phone.expect_download() as download:
+        button(phone, "Download").tap()
+    assert explain(changed) in download.value.path().read_text(encoding="utf-8-sig")
+
+
 def test_first_start_with_no_password_wifi_or_clock(phone, firmware, tmp_path):
     with WebBoard(firmware, tmp_path, STATION.partition("[network]")[0] + "[web]\n", at=None) as board:
         phone.goto(board.url)

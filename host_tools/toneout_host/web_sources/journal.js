@@ -107,7 +107,8 @@ $("older").onclick = action(async () => {
   drawJournal();
 });
 $("download-journal").onclick = action(async () => {
-  const events = await readEvents(0, board.status.last_id, (count) => toast(`Reading the journal: ${count} entries…`));
+  const { last_id } = await request("status"); // The last poll may be seconds old.
+  const events = await readEvents(0, last_id, (count) => toast(`Reading the journal: ${count} entries…`));
   download("journal", "csv", csvOf(events));
   toast(`Saved ${events.length} entries.`);
 });

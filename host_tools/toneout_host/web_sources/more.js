@@ -82,11 +82,12 @@ $("set-clock").onclick = $("fix-clock").onclick = action(async () => {
   await command("clock", { utc: Math.round(Date.now() / 1000) });
   toast("The clock is set.");
 });
-$("back-up").onclick = () => {
-  const backup = { format: BACKUP_FORMAT, version: 1, saved: board.status.time, document: board.settings.document };
+$("back-up").onclick = action(async () => {
+  const settings = await request("settings"); // Another officer may have changed them since the last poll.
+  const backup = { format: BACKUP_FORMAT, version: 1, saved: board.status.time, document: settings.document };
   download("backup", "json", JSON.stringify(backup, null, 2) + "\n");
   toast("The back-up is in your downloads.");
-};
+});
 $("restore").onclick = () => $("restore-file").click();
 $("restore-file").onchange = action(async ({ target }) => {
   const [file] = target.files;
