@@ -3,6 +3,7 @@
 import re
 import tomllib
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,19 @@ from toneout_host import toml_places, zones
 from toneout_host.boards import load_board
 from toneout_host.counties import county_names, load_profile
 from toneout_host.errors import InputError
-from toneout_host.text_file import decode_text, encoding_of, read_bytes
+from toneout_host.text_file import typed_file
 from toneout_host.web_password import seal
 
 MAX_BYTES = 64 * 1024
 Remark = tuple[toml_places.Path, str]
-# A word processor's quotation marks and spaces, where TOML wants plain ones.
-_TYPESET = str.maketrans("\u201c\u201d\u201e\u2018\u2019\xa0\u202f", '"""\'\'  ')
+# What a word processor or a web page leaves in copied text, where TOML wants plain marks and spaces.
+_SPACES = {
+    **dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " "),
+    **dict.fromkeys([0xAD, 0x200B, 0x200E, 0x200F, 0x2060], ""),
+}
+_TYPESET = _SPACES | {ord(a): b for a, b in zip("\u201c\u201d\u201e\u2018\u2019\f", '"""\'\' ', strict=True)}
+_EACH_LINE = "each line must be a [heading], key = value, or a # remark"
+BACKSLASH_HINT = "write a backslash twice, or put the text in 'single quotes'"
 _SYNTAX_HINTS = (
     ("Invalid value", 'text needs "quotes", and true and false are written in lower case'),
     ("Cannot overwrite", "this key is given twice, or a [[page]] heading is missing above it"),
@@ -28,8 +35,10 @@ _SYNTAX_HINTS = (
     ("Illegal character", "a closing quotation mark is missing"),
     ("Unterminated string", "a closing quotation mark is missing"),
     ("Expected newline", 'text and times need "quotes", decimals a point, lists [brackets], and a remark a #'),
-    ("Expected '='", "each line must be a [heading], key = value, or a # remark"),
-    ("Unescaped", "write a backslash twice"),
+    ("Expected '='", _EACH_LINE),
+    ("Invalid statement", _EACH_LINE),
+    ("Unescaped", BACKSLASH_HINT),
+    ("Invalid hex value", BACKSLASH_HINT),
 )
 
 
@@ -91,15 +100,19 @@ def _station_key(document: dict[str, Any], key: str) -> str:
     return value if isinstance(value, str) else ""
 
 
-def _tidy_names(document: dict[str, Any]) -> None:
+def tidy_name(name: str) -> str:
     """Names that look the same must be the same, since topics and IP alerts go by them."""
+    return unicodedata.normalize("NFC", name.translate(_SPACES))
+
+
+def _tidy_names(document: dict[str, Any]) -> None:
     for value in document.values():
         for table in value if isinstance(value, list) else [value]:
             if isinstance(table, dict) and isinstance(table.get("name"), str):
-                table["name"] = re.sub("[\xa0\u202f]", " ", unicodedata.normalize("NFC", table["name"]))
+                table["name"] = tidy_name(table["name"])
 
 
-def _under_remarked_headings(name: str, text: str) -> list[str]:
+def under_remarked_headings(name: str, text: str) -> list[str]:
     """Taking the # from a setting but not from its heading gives the setting to the table before."""
     remarks, heading = [], None
     for number, line in enumerate(text.split("\n"), 1):
@@ -133,8 +146,16 @@ def _host_parts(document: dict[str, Any], board: str | None, problems: list[Rema
     return parts
 
 
-def parse_station(text: str, name: str = "station.toml", board: str | None = None) -> StationFile:
-    """`board` overrides the file's own. Raises InputError with a line for each problem."""
+def parse_station(
+    text: str,
+    name: str = "station.toml",
+    board: str | None = None,
+    place: Callable[[list[Remark]], list[str]] | None = None,
+) -> StationFile:
+    """`board` overrides the file's own. Raises InputError with a line for each problem.
+
+    `place` words the problems of a text that was put together, whose own lines the user never sees.
+    """
     document, plain = parse_toml(text, name)
     if not document:
         raise InputError(f"{name}: the file has no settings; `toneout init` writes one to start from")
@@ -146,9 +167,9 @@ def parse_station(text: str, name: str = "station.toml", board: str | None = Non
     for path, cause in refused:
         guess = path == ("station", "timezone") and zone and zones.meant(zone[:60])
         problems.append((path, f'{shown(zone)} is not a known time zone; did you mean "{guess}"?' if guess else cause))
-    strays = _under_remarked_headings(name, plain)
+    strays = under_remarked_headings(name, plain)
     if problems:
-        raise InputError("\n".join(placed(name, plain, problems) + strays))
+        raise InputError("\n".join(place(problems) if place else placed(name, plain, problems) + strays))
     if zone.strip().upper() in ("EST", "MST"):
         warnings.append((("station", "timezone"), f'has no summer time; did you mean "{zones.meant(zone)}"?'))
     seal(document)
@@ -156,13 +177,7 @@ def parse_station(text: str, name: str = "station.toml", board: str | None = Non
 
 
 def load_station(path: Path | str, board: str | None = None) -> StationFile:
-    data = read_bytes(path, MAX_BYTES)
-    station = parse_station(decode_text(data, path), str(path), board)
-    if encoding_of(data) == "cp1252" and (letters := re.search(r"\w*[^\W\x00-\x7f]\w*", station.text)):
-        # An old code page does not say which it is. Dashes and quotes are the same in all; letters are not.
-        line = station.text.count("\n", 0, letters.start()) + 1
-        station.warnings.append(
-            f"{path}, line {line}: the file is not UTF-8, so its accented letters were read as Windows-1252; "
-            "if names look wrong, save it as UTF-8"
-        )
+    with typed_file(path, MAX_BYTES) as (text, warnings):
+        station = parse_station(text, str(path), board)
+    station.warnings.extend(warnings)
     return station

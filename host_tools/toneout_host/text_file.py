@@ -3,6 +3,8 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from toneout_host.errors import InputError
@@ -16,6 +18,14 @@ _MARKS = (
 )
 _NARROW_LINE = re.compile(rb"\n[ -~]{8,200}\r?\n")
 _WIDE_TEXT = re.compile(rb"(?:[ -~]\0){8}(?:\r\0)?\n\0|(?:\0[ -~]){8}(?:\0\r)?\0\n")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_ONLY_IN_DOS = {"\udc81"}  # Windows-1252 leaves these five bytes unused.
+_CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "DOS code page 850"}
+_DOCUMENTS = {
+    b"{\\rtf": "rich text; save it as plain text",
+    b"PK\3\4": "a workbook, a document or an archive; save it as plain text, or from a spreadsheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Office file; save it as plain text, or from a spreadsheet as CSV",
+}
 
 
 def read_bytes(path: Path | str, limit: int) -> bytes:
@@ -47,21 +57,74 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def code_page_of(data: bytes) -> str | None:
+    """The code page in which bytes that are not UTF-8 are read; None if there are no such bytes."""
+    if encoding_of(data).startswith(("utf-16", "utf-32")):
+        return None
+    strays = set(_STRAY_BYTE.findall(data.decode("utf-8", "surrogateescape")))
+    return None if not strays else "cp850" if strays & _ONLY_IN_DOS else "cp1252"
+
+
+def _guessed_lines(data: bytes, code_page: str) -> Iterator[tuple[str, str]]:
+    """Each line, and what of it was read in the code page. Pasting and >> leave files that are UTF-8 only in part."""
+    text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape")
+    mostly_utf8 = len(text) - len(text.encode("ascii", "ignore")) >= 2 * len(_STRAY_BYTE.findall(text))
+
+    def guess(part: str) -> str:
+        return part.encode("utf-8", "surrogateescape").decode(code_page, "replace")
+
+    for line in re.split(r"\r\r\n|\r\n|\r|\n", text):
+        strays = "".join(map(guess, _STRAY_BYTE.findall(line)))
+        if strays:
+            line = _STRAY_BYTE.sub(lambda stray: guess(stray[0]), line) if mostly_utf8 else guess(line)
+        yield line, strays
+
+
+def encoding_warnings(data: bytes, name: Path | str) -> list[str]:
+    """An old code page does not say which it is. Dashes, quotes and spaces are the same in all; the rest is not."""
+    if code_page := code_page_of(data):
+        for number, (_, guessed) in enumerate(_guessed_lines(data, code_page), 1):
+            if guessed.strip("\xa0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"):
+                return [
+                    f"{name}, line {number}: the file is not UTF-8, so its accented letters were read as "
+                    f"{_CODE_PAGES[code_page]}; if names look wrong, save it as UTF-8"
+                ]
+    return []
+
+
 def decode_text(data: bytes, name: Path | str, encoding: str | None = None) -> str:
     """Text with plain line ends and no byte-order mark."""
+    for start, kind in _DOCUMENTS.items():
+        if data.startswith(start):
+            raise InputError(f"{name}: this is {kind}")
     if _NARROW_LINE.search(data) and _WIDE_TEXT.search(data):
         raise InputError(
             f"{name}: is partly UTF-16 and partly not, as when >> adds to a file that is saved the other way; "
             "in an editor, delete the garbled part, save as UTF-8, and paste that part in instead"
         )
     try:
-        text = data.decode(encoding or encoding_of(data))
+        if not encoding and (code_page := code_page_of(data)):
+            text = "\n".join(line for line, _ in _guessed_lines(data, code_page))
+        else:
+            text = data.decode(encoding or encoding_of(data))
     except UnicodeError:
         raise InputError(f"{name}: not a text file, or damaged; save it again as UTF-8 text") from None
     text = text.rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{name}: not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}: not a text file, or damaged: line {line} holds a zero byte")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def typed_file(path: Path | str, limit: int) -> Iterator[tuple[str, list[str]]]:
+    """The text and any warning about its encoding, which is also added to a refusal that it may explain."""
+    data = read_bytes(path, limit)
+    text, warnings = decode_text(data, path), encoding_warnings(data, path)
+    try:
+        yield text, warnings
+    except InputError as error:
+        raise InputError("\n".join([str(error), *warnings])) from None
 
 
 def read_text(path: Path | str, limit: int) -> str:

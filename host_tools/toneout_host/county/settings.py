@@ -1,6 +1,7 @@
 """Reads the county file."""
 
 import ipaddress
+import os
 import re
 import secrets
 import ssl
@@ -11,8 +12,8 @@ from toneout.store.section import REQUIRED, Section, shown, suggest
 from toneout.store.sections.network import events_of, host_of
 from toneout_host.county.passwords import is_hash
 from toneout_host.errors import InputError
-from toneout_host.station_file import parse_toml, placed
-from toneout_host.text_file import decode_text, encoding_of, read_bytes
+from toneout_host.station_file import BACKSLASH_HINT, parse_toml, placed, under_remarked_headings
+from toneout_host.text_file import typed_file
 
 MOST_STATIONS = 2000
 STATION_ID = re.compile(r"[a-z0-9_-]{1,32}")
@@ -94,8 +95,19 @@ alert_key = "{secrets.token_hex(16)}"
 
 
 def _file(section: Section, key: str, folder: Path) -> Path | None:
+    typed = section.raw(key)
+    if isinstance(typed, str) and re.search("[\b\t\n\f\r]", typed):  # As TOML reads "C:\toneout\new".
+        section.refuse(key, f"has a backslash that was read as a control character; {BACKSLASH_HINT}")
+        return None
     name = section.text(key, None, 400)
-    return folder / Path(name).expanduser() if name else None
+    return folder / os.path.expanduser(name) if name else None
+
+
+def _history(county: Section, path: Path) -> Path:
+    history = _file(county, "history", path.parent) or path.with_suffix(".sqlite")
+    if not os.path.isdir(history.parent):
+        county.refuse("history", f"is in a folder that does not exist: {history.parent}")
+    return history
 
 
 def _broker(section: Section, folder: Path) -> Broker:
@@ -116,7 +128,7 @@ def _broker(section: Section, folder: Path) -> Broker:
 
 
 def _web(section: Section, folder: Path) -> tuple[str, int, ssl.SSLContext | None]:
-    listen = section.text("listen", "127.0.0.1", 45).replace("localhost", "127.0.0.1")
+    listen = section.text("listen", "127.0.0.1", 45).lower().replace("localhost", "127.0.0.1")
     certificate, key = _file(section, "certificate", folder), _file(section, "private_key", folder)
     plain = section.flag("plain_http")
     context = None
@@ -194,8 +206,14 @@ def _relays(root: Section, stations: dict[str, Listed], show_unlisted: bool) -> 
 
 
 def load_settings(path: Path) -> Settings:
-    data = read_bytes(path, _LONGEST_FILE)
-    document, text = parse_toml(decode_text(data, path), str(path))
+    with typed_file(path, _LONGEST_FILE) as (text, warnings):
+        settings = _parse(text, path)
+    settings.warnings.extend(warnings)
+    return settings
+
+
+def _parse(text: str, path: Path) -> Settings:
+    document, text = parse_toml(text, str(path))
     problems: list = []
     warnings: list = []
     root = Section(document, (), problems, warnings)
@@ -204,7 +222,7 @@ def load_settings(path: Path) -> Settings:
     show_unlisted = county.flag("show_unlisted", True)
     settings = Settings(
         county.text("name", "County board", 60),
-        _file(county, "history", path.parent) or path.with_suffix(".sqlite"),
+        _history(county, path),
         county.whole("keep_days", 400, 1, 36500),
         show_unlisted,
         *_web(root.section("web"), path.parent),
@@ -215,11 +233,8 @@ def load_settings(path: Path) -> Settings:
         [],
     )
     root.finish()
+    strays = under_remarked_headings(str(path), text)
     if problems:
-        raise InputError("\n".join(placed(str(path), text, problems)))
-    settings.warnings.extend(placed(str(path), text, warnings))
-    if encoding_of(data) == "cp1252":
-        settings.warnings.append(
-            f"{path}: not UTF-8, so read as Western European; if a name looks wrong, save as UTF-8"
-        )
+        raise InputError("\n".join(placed(str(path), text, problems) + strays))
+    settings.warnings.extend(placed(str(path), text, warnings) + strays)
     return settings

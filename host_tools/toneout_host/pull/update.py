@@ -58,7 +58,7 @@ def updated(text: str, name: str, pulled: Pulled) -> tuple[str, list[str]]:
 def save(path: Path, text: str, old: bytes) -> Path | None:
     """Write in the old file's encoding and line ends. Returns where the old file was kept."""
     encoding = encoding_of(old)
-    if old.decode(encoding).count("\r\n"):
+    if old.decode(encoding, "replace").count("\r\n"):
         text = text.replace("\n", "\r\n")
     try:
         big_endian = old.startswith(codecs.BOM_UTF16_BE)

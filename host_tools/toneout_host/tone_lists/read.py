@@ -1,11 +1,10 @@
 """Reads a tone list of any supported kind, going by what is in the file and not by its name."""
 
 import codecs
-import re
 from pathlib import Path
 
 from toneout_host.errors import InputError
-from toneout_host.text_file import decode_text, encoding_of, read_bytes
+from toneout_host.text_file import code_page_of, decode_text, encoding_of, read_bytes
 from toneout_host.tone_lists.codes import MOST_ROWS, Listing
 from toneout_host.tone_lists.rows import text_rows, workbook_rows
 from toneout_host.tone_lists.table import read_table
@@ -13,12 +12,10 @@ from toneout_host.tone_lists.twotonedetect import is_twotonedetect, read_twotone
 
 LARGEST_FILE = 4 << 20
 _MOST_STRAY_ZEROS = 3  # more, and it is no text file
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _AUDIO = "a recording; `toneout learn` finds the codes in one"
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as .xlsx or CSV",
     b"%PDF": "a PDF; copy its table into a spreadsheet and save that as .xlsx or CSV",
-    b"{\\rtf": "rich text; save it as plain text",
     b"RIFF": _AUDIO,
     b"ID3\3": _AUDIO,
     b"ID3\4": _AUDIO,
@@ -64,13 +61,6 @@ def _text(data: bytes, name: str, encoding: str | None, listing: Listing) -> str
     data = data.rstrip(b"\0")
     if data.count(0) <= _MOST_STRAY_ZEROS:
         data = data.replace(b"\0", b"\x7f")  # Dropped from a name; in a number, it costs that row alone.
-    text = data.decode("utf-8", "surrogateescape")
-    if strays := _STRAY_BYTE.findall(text):
-        # Windows-1252 leaves these five bytes unused. The DOS code page has a letter for each.
-        legacy = "cp850" if set(data) & {0x81, 0x8D, 0x8F, 0x90, 0x9D} else "cp1252"
-        if sum(not letter.isascii() for letter in text) >= 2 * len(strays):  # mostly UTF-8, with something pasted in
-            text = _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode(legacy), text)
-        else:
-            text = data.decode(legacy)
-        listing.remarks.append(f"what is not UTF-8 in it was read as {legacy}; if names look wrong, give --encoding")
-    return decode_text(text.encode(), name, "utf-8")
+    if code_page := code_page_of(data):
+        listing.remarks.append(f"what is not UTF-8 in it was read as {code_page}; if names look wrong, give --encoding")
+    return decode_text(data, name)
