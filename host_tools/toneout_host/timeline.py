@@ -21,6 +21,12 @@ def words() -> dict[str, str]:
     return dict(sentences()) | _DISPATCHER
 
 
+@functools.cache
+def event_kinds() -> tuple[str, ...]:
+    worded = {key.partition(".")[0] for key in words()} - {"cleared"}
+    return tuple(sorted(worded | {"output", "input", "status"}))
+
+
 def describe(event: Event) -> str:
     if event["event"] in ("output", "input"):
         return f"{event['name']} {'ON' if event['on'] else 'off'}"

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.outside import toneout
 from toneout_host.counties import county_names
+from toneout_host.errors import InputError
 from toneout_host.simulator import Simulation
 from toneout_host.simulator.scenario import FOLDER, load_scenario, play, scenario_names
 
@@ -21,7 +22,7 @@ def test_every_built_in_scenario_meets_its_expectations(name):
     scenario = load_scenario(name)
     simulation = Simulation(scenario.station, scenario.at)
     play(scenario, simulation)
-    assert scenario.expectations
+    assert scenario.expectations and not scenario.warnings
     assert [str(each) for each in scenario.expectations if not each.met(simulation.events)] == []
 
 
@@ -48,3 +49,48 @@ def test_a_bad_step_is_named(tmp_path, wrong, message):
     (tmp_path / "bad.toml").write_text(SCENARIO.replace('tones = "Fire"', wrong))
     done = toneout("simulate", STARTER, "--scenario", tmp_path / "bad.toml")
     assert done.returncode == 2 and message in done.stderr
+
+
+def load(tmp_path, old, new, encoding="utf-8"):
+    (tmp_path / "s.toml").write_text(SCENARIO.replace(old, new), encoding=encoding)
+    return load_scenario(str(tmp_path / "s.toml"), STARTER)
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        ('event = "sirne"', 'did you mean "siren"'),
+        ('event = "siren", why = "outside_huors"', 'did you mean "outside_hours"'),
+        ('event = "output", name = "sirne"', 'did you mean "siren"'),
+        ('event = "incident", name = "Fier"', 'did you mean "Fire"'),
+        ('event = "status", states = "wating"', 'did you mean "waiting"'),
+        ('event = "siren", sounding = "true"', "without quotes"),
+        ('event = "siren", from = 10, to = 2', "from is after to"),
+        ('event = "siren", from = 30', "from must be a number from 0 to 20"),
+    ],
+)
+def test_an_expectation_that_nothing_could_fail_is_refused(tmp_path, wrong, message):
+    with pytest.raises(InputError, match=f"line 5: .*{message}"):
+        load(tmp_path, 'event = "siren", why = "outside_hours"', f"{wrong}, times = 0")
+
+
+def test_an_unknown_key_and_a_guessed_encoding_are_warnings(tmp_path):
+    assert 'did you mean "sounding"?' in load(tmp_path, "on = true", "suonding = true").warnings[0]
+    assert "line 3: the file is not UTF-8" in load(tmp_path, "seconds", 'title = "Été"\nseconds', "cp1252").warnings[0]
+
+
+def test_words_and_times_may_be_typed_loosely(tmp_path):
+    assert load(tmp_path, '"outside_hours"', '"Outside hours"').expectations[0].fields["why"] == "outside_hours"
+    assert load(tmp_path, "T03:00:00", " 3:00").at.isoformat() == "2027-01-12T03:00:00-05:00"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("2027-01-12T", "1/12/2027 ", "line 2: at must be a time such as"),
+        ("true }]", "true }]\n[settings.siren]\nhuors = []", r"s.toml, line 7: \[settings.siren\] huors is not"),
+    ],
+)
+def test_a_mistake_is_placed_in_the_scenarios_own_lines(tmp_path, old, new, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, old, new)

@@ -31,7 +31,7 @@ def run(
     from toneout.store.section import suggest
     from toneout_host.journals import printing
     from toneout_host.journals.sources import load
-    from toneout_host.timeline import words
+    from toneout_host.timeline import event_kinds
 
     if as_json and as_csv:
         raise InputError("choose --json or --csv, not both")
@@ -47,7 +47,7 @@ def run(
 
     events = load(source, port, timezone, since, until)
     if wanted := [name.strip().lower() for names in event or () for name in names.split(",")]:
-        known = sorted({key.partition(".")[0] for key in words()} | {each["event"] for each in events})
+        known = sorted({*event_kinds(), *(each["event"] for each in events)})
         for name in wanted:
             if name not in known:
                 raise InputError(f"--event: there is no event {name!r}{suggest(name, known)}")

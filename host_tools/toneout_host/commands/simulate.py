@@ -130,6 +130,8 @@ def run(
     story = scenarios.load_scenario(scenario, station) if scenario else None
     if story:
         station_file = story.station
+        for warning in story.warnings:
+            print(warning, file=sys.stderr)
     elif station:
         station_file = load_station(station)
     else:

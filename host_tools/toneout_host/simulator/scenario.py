@@ -19,41 +19,25 @@ from toneout_host.signals.keypad import keypad
 from toneout_host.signals.tones import Audio, to_pcm
 from toneout_host.signals.voice import speech
 from toneout_host.simulator import Simulation
+from toneout_host.simulator.expectations import Expectation, read_expectation
 from toneout_host.simulator.port import input_names
 from toneout_host.simulator.start import MAX_SECONDS, read_start
-from toneout_host.station_file import MAX_BYTES, StationFile, load_station, parse_station, parse_toml, placed
-from toneout_host.text_file import read_text
-from toneout_host.timeline import Event
+from toneout_host.station_file import (
+    MAX_BYTES,
+    Remark,
+    StationFile,
+    load_station,
+    parse_station,
+    parse_toml,
+    placed,
+    tidy_name,
+    under_remarked_headings,
+)
+from toneout_host.text_file import typed_file
 
 FOLDER = SEEDS / "scenarios"
 Action = Callable[[Simulation, Dispatcher], None]
 _ACTIONS = ("dispatch", "tones", "voice_seconds", "alert", "keypad", "press", "switch", "power_off_seconds")
-
-
-@dataclass(frozen=True)
-class Expectation:
-    fields: dict[str, Any]
-    between: tuple[float, float]
-    times: int | None  # None is at least once.
-
-    def found(self, events: list[Event]) -> int:
-        def fits(event: Event) -> bool:
-            return all(
-                wanted in have if isinstance(have := event.get(key), list) and key == "states" else have == wanted
-                for key, wanted in self.fields.items()
-            )
-
-        return sum(self.between[0] <= event["t"] <= self.between[1] and fits(event) for event in events)
-
-    def met(self, events: list[Event]) -> bool:
-        return self.found(events) > 0 if self.times is None else self.found(events) == self.times
-
-    def __str__(self) -> str:
-        what = " ".join(
-            f"{value}" if key in ("event", "why") else f"{key}={value}" for key, value in self.fields.items()
-        )
-        often = {None: "", 0: " never", 1: " once"}.get(self.times, f" {self.times} times")
-        return f"{what}{often} from {self.between[0]:g} to {self.between[1]:g} s"
 
 
 @dataclass(frozen=True)
@@ -64,6 +48,7 @@ class Scenario:
     seconds: float
     steps: list[tuple[float, Action]]
     expectations: list[Expectation]
+    warnings: list[str]
 
 
 def scenario_names() -> list[str]:
@@ -88,6 +73,10 @@ def _alert(step: Section) -> Audio:
     return alerts.pulsed(count=count, dbfs=TONE_DBFS) if kind == "pulsed" else alerts.hi_low(count, dbfs=TONE_DBFS)
 
 
+def _page(step: Section, key: str, config: dict[str, Any]) -> Any:
+    return find_page(config, tidy_name(step.text(key, longest=60)))
+
+
 def _action(step: Section, config: dict[str, Any]) -> Action:
     given = [key for key in _ACTIONS if key in step.table]
     if len(given) != 1:
@@ -95,7 +84,7 @@ def _action(step: Section, config: dict[str, Any]) -> Action:
         raise InputError(f"must have exactly one of {', '.join(_ACTIONS)}")
     key = given[0]
     if key == "dispatch":
-        name, call_type = find_page(config, step.text(key, longest=60)).name, step.choice("type", None, CALL_TYPES)
+        name, call_type = _page(step, key, config).name, step.choice("type", None, CALL_TYPES)
         return lambda _, dispatcher: dispatcher.dispatch(name, call_type)
     if key == "press":
         name = step.choice(key, REQUIRED, input_names(config))
@@ -107,7 +96,7 @@ def _action(step: Section, config: dict[str, Any]) -> Action:
         seconds = step.number(key, REQUIRED, 0, 3600)
         return lambda simulation, _: simulation.reboot(seconds)
     if key == "tones":
-        audio = page_audio(find_page(config, step.text(key, longest=60)), config["receiver"]["p25"])
+        audio = page_audio(_page(step, key, config), config["receiver"]["p25"])
     elif key == "voice_seconds":
         audio = speech(step.number(key, REQUIRED, 0.5, 120), 1, VOICE_DBFS)
     elif key == "alert":
@@ -120,32 +109,36 @@ def _action(step: Section, config: dict[str, Any]) -> Action:
     return lambda simulation, _: simulation.play(to_pcm(audio))
 
 
-def _expectation(table: Section, seconds: float) -> Expectation:
-    table.text("event")
-    between = (table.number("from", 0, 0, MAX_SECONDS), table.number("to", seconds, 0, MAX_SECONDS))
-    times = table.whole("times", None, 0, 10_000)
-    return Expectation(
-        {key: table.raw(key) for key in table.table if key not in ("from", "to", "times")}, between, times
-    )
-
-
 def load_scenario(name: str, station_path: Path | None = None) -> Scenario:
     """`station_path` replaces the station that the scenario names."""
     path = _find(name)
-    document, text = parse_toml(read_text(path, MAX_BYTES), name)
-    problems: list[Any] = []
-    root = Section(document, (), problems, [])
+    with typed_file(path, MAX_BYTES) as (text, warnings):
+        scenario = _parse(text, name, path.parent, station_path)
+    scenario.warnings.extend(warnings)
+    return scenario
+
+
+def _parse(text: str, name: str, folder: Path, station_path: Path | None) -> Scenario:
+    document, text = parse_toml(text, name)
+    problems: list[Remark] = []
+    warnings: list[Remark] = []
+    strays = under_remarked_headings(name, text)
+    root = Section(document, (), problems, warnings)
     title = root.text("title", name, 200)
     own_station = root.text("station", None if station_path else REQUIRED, 200)
     at, seconds = str(root.raw("at", True)), root.number("seconds", REQUIRED, 1, MAX_SECONDS)
     changes = root.section("settings")
     changes.asked.extend(changes.table)
     if problems:
-        raise InputError("\n".join(placed(name, text, problems)))
-    station = load_station(station_path or path.parent / own_station)
+        raise InputError("\n".join(placed(name, text, problems) + strays))
+    station = load_station(station_path or folder / own_station)
+
+    def in_settings(remarks: list[Remark]) -> list[str]:
+        return placed(name, text, [(("settings", *path), cause) for path, cause in remarks])
+
     if changes.table:
         merged = overlay(parse_toml(station.text, station.name)[0], changes.table)
-        station = parse_station(tomlkit.dumps(merged), f"{name} (its [settings] over the station)")
+        station = parse_station(tomlkit.dumps(merged), f"{name} (its [settings] over the station)", place=in_settings)
     steps = []
     for step in root.sections("step", 200):
         try:
@@ -153,12 +146,13 @@ def load_scenario(name: str, station_path: Path | None = None) -> Scenario:
         except InputError as error:
             step.asked.extend(step.table)
             step.refuse(None, str(error))
-    expectations = [_expectation(table, seconds) for table in root.sections("expect", 200)]
+    expectations = [read_expectation(table, seconds, station.config) for table in root.sections("expect", 200)]
     root.finish()
     if problems:
-        raise InputError("\n".join(placed(name, text, problems)))
-    start = read_start(at, station, f"{name}: at")
-    return Scenario(title, station, start, seconds, sorted(steps, key=lambda step: step[0]), expectations)
+        raise InputError("\n".join(placed(name, text, problems) + strays))
+    start = read_start(at, station, placed(name, text, [(("at",), "")])[0].rstrip())
+    steps.sort(key=lambda step: step[0])
+    return Scenario(title, station, start, seconds, steps, expectations, placed(name, text, warnings) + strays)
 
 
 def play(scenario: Scenario, simulation: Simulation) -> None:

@@ -1,5 +1,6 @@
 """The time at which a simulation starts, as people type it."""
 
+import re
 from datetime import UTC, datetime, time
 
 from toneout.store.section import shown
@@ -19,11 +20,12 @@ def read_start(text: str | None, station: StationFile, place: str = "--at") -> d
     text = text.strip()
     if text.lower() == "unknown":
         return None
+    padded = re.sub(r"(?:^|(?<=[T ]))(?=\d:)", "0", text)
     try:
         if ":" in text[:3]:
-            start = datetime.combine(now.date(), time.fromisoformat(text.zfill(5)))
+            start = datetime.combine(now.date(), time.fromisoformat(padded))
         else:
-            start = datetime.fromisoformat(text)
+            start = datetime.fromisoformat(padded)
     except ValueError:
         raise InputError(f"{place} must be a time such as 2027-03-14T01:59:00, or unknown, not {shown(text)}") from None
     if not zones.FIRST_YEAR <= start.year <= zones.LAST_YEAR:
