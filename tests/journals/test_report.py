@@ -1,3 +1,4 @@
+import csv
 import json
 
 import pytest
@@ -26,7 +27,7 @@ def test_the_text(command, folder):
 
 
 def semicolons(text):
-    rows = saved.csv.reader(text.splitlines())
+    rows = csv.reader(text.splitlines())
     return "sep=;\r\nJournal;;\r\n\r\n" + "".join(";".join(f'"{cell}"' for cell in row) + "\r\n" for row in rows)
 
 

@@ -156,6 +156,7 @@ def as_lines(summary: dict[str, Any], each_call: bool) -> Iterator[str]:
     if each_call and summary["each_call"]:
         rows = [["Time", "Page", "Re-tones", "Acknowledged", "Responding", "On scene", "In quarters"]]
         for call in summary["each_call"]:
-            rows.append([call["when"], call["name"], call["retones"], *(_seconds(call[step]) for step in _STEPS)])
+            times = [_seconds(call[step]) for step in _STEPS]
+            rows.append([call["when"], call["name"] or "unknown", call["retones"], *times])
         yield ""
         yield from columns(rows, right=range(2, 7))
