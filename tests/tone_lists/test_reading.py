@@ -279,3 +279,19 @@ def test_any_text_gives_a_message_or_codes_that_a_station_file_takes(rows, separ
 def test_a_row_with_lengths_among_rows_without():
     listing = parse("Fire,600.9,832.5\nEMS,457.9,1.0,1433.4,3.0\nRescue,1153.4,1285.8\n")
     assert found(listing) == [FIRE, ("EMS", (457.9, 1433.4), (1.0, 3.0)), RESCUE]
+
+
+@pytest.mark.parametrize(
+    ("lines", "codes", "remark"),
+    [
+        ("Atone=600.9\nB tone = 832.5", [FIRE], ""),
+        ("Atone=600.9\nBtone=832.5\nCtone 1153.4", [("Fire", (600.9, 832.5, 1153.4))], ""),
+        ("Atone=600.9\nBtone=832.5\nTone2]\nLongtone=1092.4\nDescription=All", [FIRE, ("All", (1092.4,))], ""),
+        ("Atone=600.9\nLongtone=1092.4", [("Fire", (1092.4,))], "and not 600.9: its B tone is missing"),
+        ("Longtone=1092.4\nDescription=All", [("All", (1092.4,))], "more than one Description"),
+        ("Atone=600.9\nBtone=832.5\ntone_tolerance=2% ; wide", [FIRE], "tone_tolerance 0.02 (2%)"),
+    ],
+)
+def test_a_slip_in_tones_cfg_loses_nothing_silently(lines, codes, remark):
+    listing = parse(f"[Tone1]\nDescription=Fire\n{lines}\n")
+    assert found(listing) == codes and remark in said(listing)

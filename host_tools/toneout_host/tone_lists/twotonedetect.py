@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 
-from toneout_host.tone_lists.codes import BadRowError, Listing, make_code, quoted
+from toneout_host.tone_lists.codes import BadRowError, Listing, make_code, quoted, spelled
 from toneout_host.tone_lists.numbers import is_blank, is_unused, read_number
 
 _SECTION = re.compile(r"\s*\[([^\]]*)\]?\s*(?:[#;].*)?")
+_UNOPENED_SECTION = re.compile(r"\s*(tone ?\d+)\]?", re.IGNORECASE)
 _SETTING = re.compile(r"\s*(\w+)\s*[=:](.*)")
+_LOOSE_TONE = re.compile(r"\s*([a-d]|long)[ _-]?tone\b\s*[=:]?(.*)", re.IGNORECASE)  # "B tone = 832.5", "Btone 832.5"
 _PAIR_KEYS = ("atone", "btone", "ctone", "dtone")
 _TONE_KEYS = (*_PAIR_KEYS, "longtone")
 _USUAL_SECONDS = {"atonelength": 1.0, "btonelength": 3.0, "longtonelength": 8.0}
@@ -23,10 +25,12 @@ def _sections(lines: list[str]) -> Iterator[tuple[str, str, _Settings]]:
     place, title = "line 1", ""
     settings: _Settings = {}
     for number, line in enumerate(lines, 1):
-        if found := _SECTION.fullmatch(line.rstrip()):
+        if found := _SECTION.fullmatch(line.rstrip()) or _UNOPENED_SECTION.fullmatch(line.rstrip()):
             yield place, title, settings
             title, settings = found[1].strip(), {}
             place = f"line {number}, [{quoted(title)[1:-1]}]"
+        elif found := _LOOSE_TONE.match(line):
+            settings.setdefault(f"{found[1].lower()}tone", []).append(found[2].strip())
         elif found := _SETTING.match(line):
             settings.setdefault(found[1].lower(), []).append(found[2].strip())
     yield place, title, settings
@@ -48,19 +52,28 @@ def _number(settings: _Settings, key: str) -> float | None:
 
 
 def _value(settings: _Settings, key: str) -> float:
-    number = read_number(settings.get(key, [""])[-1])
-    return number.value if number else 0.0
+    typed = re.split(r"[#;]", settings.get(key, [""])[-1])[0].strip()
+    number = read_number(typed.removesuffix("%"))
+    return number.value / (100 if typed.endswith("%") else 1) if number else 0.0
 
 
-def _tones(settings: _Settings) -> list[list[float]]:
+def _tones(settings: _Settings) -> tuple[list[list[float]], list[str]]:
+    """The section's codes, and remarks on what of it was not used."""
     tones = [_number(settings, key) for key in _PAIR_KEYS]
     given = [hz for hz in tones if hz]
     long_tone = _number(settings, "longtone")
     if not given and not long_tone:
         raise BadRowError("it has no tones")
-    if given and not long_tone and None in tones[: max(2, len(given))]:
-        raise BadRowError(f"its {'ABCD'[tones.index(None)]} tone is missing or 0")
-    return [code for code in (given if all(tones[:2]) else [], [long_tone] if long_tone else []) if code]
+    remarks = []
+    if len(set(settings.get("description", ())) - {""}) > 1:
+        remarks.append("its section has more than one Description, and the last was used; is a [heading] missing?")
+    if given and None in tones[: max(2, len(given))]:
+        cause = f"its {'ABCD'[tones.index(None)]} tone is missing or 0"
+        if not long_tone:
+            raise BadRowError(cause)
+        remarks.append(f"only its long tone was taken, and not {spelled(given)}: {cause}")
+        given = []
+    return [code for code in (given, [long_tone] if long_tone else []) if code], remarks
 
 
 def read_twotonedetect(lines: list[str], listing: Listing) -> None:
@@ -72,10 +85,12 @@ def read_twotonedetect(lines: list[str], listing: Listing) -> None:
         if len(name) > 2 and name[0] == name[-1] and name[0] in "\"'" and name[0] not in name[1:-1]:
             name = name[1:-1]
         try:
-            codes = [make_code(place, name or title, tones) for tones in _tones(settings)]
+            found, remarks = _tones(settings)
+            codes = [make_code(place, name or title, tones) for tones in found]
         except BadRowError as cause:
             listing.leave_out(place, name, cause)
             continue
+        codes[0].remarks += remarks
         listing.codes += codes
         tolerances.add(_value(settings, "tone_tolerance"))
         for key, usual in _USUAL_SECONDS.items():
