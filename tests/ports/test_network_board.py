@@ -59,6 +59,24 @@ def test_ethernet_never_waits_for_dhcp_and_the_emulator_has_no_default_servers(n
     assert call("dhcp") not in network.nic.ifconfig.mock_calls and board.access_point("name", "password") is None
 
 
+def test_a_wifi_join_is_ended_before_the_radio_is_set(network):
+    network.Board({"network": "wifi"}).start(WIFI)
+    assert [name for name, *_ in network.nic.mock_calls] == ["active", "disconnect", "config"]
+
+
+@pytest.mark.parametrize(("active", "restarts"), [(False, 3), (True, 0)])
+def test_ethernet_is_restarted_after_a_driver_error_but_not_for_a_pulled_cable(network, active, restarts):
+    fixed = network.nic.ifconfig.return_value
+    board = network.Board({"network": "wiznet5k"})
+    board.start({"hostname": "toneout-station-35", "fixed": fixed})
+    network.nic.reset_mock()
+    network.nic.active.return_value = active
+    for second in range(61):
+        board.poll(1000 * second)
+    assert network.nic.active.mock_calls.count(call(True)) == restarts
+    assert network.nic.ifconfig.mock_calls == [call(fixed)] * restarts
+
+
 def test_the_set_up_network_is_never_left_open(network):
     network.nic.config.side_effect = OSError
     with pytest.raises(OSError):

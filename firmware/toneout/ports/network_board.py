@@ -41,8 +41,8 @@ class BoardNetwork(Network):
         nic: Any = network.WLAN(network.STA_IF) if self.wifi else network.WIZNET5K()  # type: ignore
         nic.active(True)
         if self.wifi:
+            self._leave(nic)  # An ESP32 refuses settings while it is joining.
             nic.config(pm=nic.PM_NONE)  # A dozing radio would hold an IP alert back.
-            self._leave(nic)
         if wanted[2]:
             nic.ifconfig(wanted[2])
         elif self.settings and self.settings[2]:
@@ -56,10 +56,18 @@ class BoardNetwork(Network):
             pass  # An ESP32 objects when it had not joined.
 
     def poll(self, now_ms: int) -> None:
-        if self.wifi and self.nic and now_ms >= self.due_ms and not self.nic.isconnected():
+        if self.nic and now_ms >= self.due_ms and not self.nic.isconnected():
             self.due_ms = now_ms + _REJOIN_MS
-            self._leave(self.nic)
-            self.nic.connect(self.settings[0], self.settings[1])
+            self._rejoin(self.nic)
+
+    def _rejoin(self, nic: "Any") -> None:
+        if self.wifi:
+            self._leave(nic)
+            nic.connect(self.settings[0], self.settings[1])
+        elif not nic.active():  # The W5500's driver takes the interface down after an error, and leaves it so.
+            nic.active(True)
+            if self.settings[2]:
+                nic.ifconfig(self.settings[2])
 
     def address(self) -> "str | None":
         return self.nic.ifconfig()[0] if self.nic and self.nic.isconnected() else None
