@@ -64,8 +64,9 @@ class EndlessTransfer:
             # A channel chained to itself is not chained. MicroPython 1.25 gets that default wrong on the RP2350.
             ctrl=rewinder.pack_ctrl(inc_read=False, inc_write=False, chain_to=rewinder.channel),
         )
+        # On an RP2350, MicroPython 1.25's default for chain_to spills into ring_size.
         channel.ctrl = channel.pack_ctrl(
-            size=1, inc_read=not inward, inc_write=inward, treq_sel=request, chain_to=rewinder.channel
+            size=1, inc_read=not inward, inc_write=inward, ring_size=0, treq_sel=request, chain_to=rewinder.channel
         )
         channel.active(True)
 

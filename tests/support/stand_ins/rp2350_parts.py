@@ -9,7 +9,14 @@ from world import world
 
 _ADC, _PWM, _DMA_TIMER, _SCRATCH, _INPUTS = 0x400A0000, 0x400A8000, 0x50000440, 0x400D800C, 0xD0000004
 _ADC_REQUEST, _TIMER_REQUEST, _AT_ONCE = 48, 59, 63
-_FIELDS = {"size": (2, 2), "inc_read": (4, 1), "inc_write": (6, 1), "chain_to": (13, 4), "treq_sel": (17, 6)}
+_FIELDS = {
+    "ring_size": (8, 4),
+    "size": (2, 2),
+    "inc_read": (4, 1),
+    "inc_write": (6, 1),
+    "chain_to": (13, 4),
+    "treq_sel": (17, 6),
+}
 
 
 def freq():
