@@ -103,7 +103,7 @@ def follow(state: ptr32, work: ptr16) -> int:
         pair += share
         tone = (key & 3) + 4
         group += 1
-    work[_TRAITS + 2] = share * 64 // pair
+    work[group + _TRAITS] = share * 64 // pair  # mpy-cross 1.29 miscompiles a constant index this big for the ESP32
     power = (state[_ENERGY] >> 5) * (pair >> 8)
     recent = (state[_RECENT] >> 3) * 5
     if power * 3 >= recent:  # if not, the window is sliding off the digit
