@@ -10,7 +10,9 @@ MAX_PAGES = 64
 _KINDS = ("call", "siren", "all_call", "announcement", "test", "cancel")
 
 # `tones` are in tenths of a hertz; `siren` is False, True or "always".
-Page = namedtuple("Page", ("name", "tones", "timing_ms", "kind", "siren", "pattern", "company", "type", "priority"))
+Page = namedtuple(
+    "Page", ("name", "tones", "timing_ms", "kind", "siren", "pattern", "company", "type", "priority", "gap_ms")
+)
 
 
 def _tones(page: Section) -> tuple:
@@ -54,6 +56,9 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
             page.warn("name", "is also another page's name, so the journal cannot tell them apart")
         tones = _tones(page)
         timing = _timing(page, len(tones))
+        gap_ms = page.duration_ms("gap_seconds", 0, 0, 4)
+        if gap_ms and len(tones) == 1:
+            page.warn("gap_seconds", "has no effect on a single long tone")
         kind = page.choice("kind", "call", _KINDS)
         siren = page.raw("siren")
         if siren is None:
@@ -71,7 +76,7 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
         call_type = page.choice("type", "fire", CALL_TYPES)
         timing = timings.setdefault(timing, timing)
         priority = page.whole("priority", 1, 1, 3)
-        new = Page(name, tones, timing, kind, siren, pattern, company, call_type, priority)
+        new = Page(name, tones, timing, kind, siren, pattern, company, call_type, priority, gap_ms)
         pages.append(running[running.index(new)] if new in running else new)
     if not root.table.get("page"):
         root.refuse("page", "is missing: a station needs at least one [[page]] with a name and tones")
