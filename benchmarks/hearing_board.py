@@ -8,13 +8,11 @@ The board's signals must equal the host's, or the run fails.
 import argparse
 import asyncio
 import json
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
-import mpy_cross
 import numpy as np
 from littlefs import LittleFS
 from rp2040py import boards
@@ -22,6 +20,8 @@ from rp2040py.device import MicroPythonDevice
 
 from benchmarks.hearing_cases import add_folders, county, hear
 from toneout_host.audio.read import read_all
+from toneout_host.bundle.firmware import compile_module
+from toneout_host.bundle.folding import folded_package
 from toneout_host.paths import FIRMWARE_PACKAGE, user_cache
 from toneout_host.signals import damage, voice
 from toneout_host.signals.tones import RATE, join, page, silence, to_pcm
@@ -69,21 +69,14 @@ for name, count in RUNS:
 """
 
 
-def _compiled(source: Path, scratch: Path) -> bytes:
-    target = scratch / "module.mpy"
-    subprocess.run([mpy_cross.mpy_cross, "-march=armv6m", "-O2", "-s", source.name, "-o", target, source], check=True)
-    return target.read_bytes()
-
-
 async def run_on_board(script: str, files: dict[str, bytes], scratch: Path) -> list[Any]:
     board = boards.resolve_firmware(boards.BOARDS["pico_w"], "micropython", str(IMAGE))
     assert board.layout
     flash = LittleFS(block_size=4096, block_count=board.layout.fs_blockcount, prog_size=256, disk_version=0x20000)
     flash.makedirs("toneout/hearing")
-    for pattern in ("__init__.py", "compat.py", "hearing/*.py"):
-        for source in FIRMWARE_PACKAGE.glob(pattern):
-            name = source.relative_to(FIRMWARE_PACKAGE.parent).with_suffix(".mpy").as_posix()
-            files = {**files, name: _compiled(source, scratch)}
+    for path, source in folded_package(FIRMWARE_PACKAGE).items():
+        if path.startswith(("toneout/__init__", "toneout/compat", "toneout/hearing/")):
+            files = {**files, path.removesuffix("py") + "mpy": compile_module(path, source, "armv6m")}
     for path, content in files.items():
         with flash.open(path, "wb") as file:
             file.write(content)

@@ -2,6 +2,9 @@
 
 MicroPython's compiler recognises `const`, `@micropython.viper` and the pointer casts by their spelling, so on a board
 these objects are never used. On CPython they do nothing, and a kernel indexes its arrays directly.
+
+The decoder's kernels share constants, which viper cannot import. They are marked `@viper`, which the build turns into
+`@micropython.viper` once it has folded those constants in. Unbuilt, they give the same answers as slow bytecode.
 """
 
 import sys
@@ -14,6 +17,7 @@ if TYPE_CHECKING:
 
     micropython: Any
     const: Any
+    viper: Any
     ptr8 = Any
     ptr16 = Any
     ptr32 = Any
@@ -25,7 +29,7 @@ else:
     class micropython:
         viper = staticmethod(const)
 
-    ptr8 = ptr16 = ptr32 = const
+    viper = ptr8 = ptr16 = ptr32 = const
 
 
 def unload(name: str) -> None:

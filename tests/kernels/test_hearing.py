@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.hearing_cases import code
 from tests.support.hearing import outcomes, run, run_on_micropython
-from tests.support.outside import micropython, program
+from tests.support.outside import folded_firmware, micropython, program
 from tests.support.readers import watch_arithmetic
 from toneout.hearing import self_test, spectrum, tracker
 from toneout.hearing.listener import Hearing
@@ -103,7 +103,7 @@ def test_no_value_in_any_kernel_leaves_32_bits(monkeypatch, unwatched):
 
 @pytest.mark.parametrize("architecture", ["armv6m", "xtensawin"])
 def test_it_compiles_for_the_boards(architecture, tmp_path):
-    for source in SOURCES:
+    for source in (folded_firmware() / "toneout" / "hearing").glob("*.py"):
         subprocess.run([program("mpy-cross"), f"-march={architecture}", "-o", tmp_path / "x.mpy", source], check=True)
 
 

@@ -6,11 +6,10 @@ import subprocess
 import numpy as np
 import pytest
 
-from tests.support.outside import micropython, program
+from tests.support.outside import folded_firmware, micropython, program
 from tests.support.readers import feed, firmware, hear, hear_on_micropython, pcm_of, twin, watch_arithmetic
 from toneout.hearing import keypad_self_test, mdc_self_test
 from toneout.hearing.keypad_tones import TONE_SETS_HZ
-from toneout_host.paths import FIRMWARE_PACKAGE
 from toneout_host.signals import damage, voice
 from toneout_host.signals.keypad import keypad
 from toneout_host.signals.mdc import mdc
@@ -160,5 +159,5 @@ def test_the_self_tests_notice_a_fault(monkeypatch):
 )
 def test_the_viper_compiles(module, architecture, tmp_path):
     command = [program("mpy-cross"), f"-march={architecture}", "-o", tmp_path / "out.mpy"]
-    subprocess.run([*command, FIRMWARE_PACKAGE / f"{module}.py"], check=True)
+    subprocess.run([*command, folded_firmware() / f"toneout/{module}.py"], check=True)
     assert (tmp_path / "out.mpy").read_bytes()[2] >> 2 != 0  # the header names a native architecture

@@ -12,7 +12,7 @@ import pytest
 
 from tests.support.mosquitto import Mosquitto, password_of, wait_for
 from tests.support.online import county_file, county_service
-from tests.support.outside import ROOT, program
+from tests.support.outside import folded_firmware, program
 from tests.support.servers import NameServer, Proxy, TimeServer, WebServer, certificates
 from tests.support.station import FIRE, HEAD
 from toneout.store.files import Files
@@ -38,7 +38,7 @@ class Board:
         script = Path(__file__).with_name("chaos_station.py")
         self.process = subprocess.Popen(
             [program("micropython"), "-X", "heapsize=1M", script, self.flash, self.audio],
-            env={**os.environ, "MICROPYPATH": str(ROOT / "firmware")},
+            env={**os.environ, "MICROPYPATH": str(folded_firmware())},
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

@@ -1,14 +1,17 @@
 """Parts that the tests need from outside the project. A missing one skips for users and fails in CI."""
 
+import functools
 import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
 
-from toneout_host.paths import user_cache
+from toneout_host.bundle.folding import folded_package
+from toneout_host.paths import FIRMWARE_PACKAGE, user_cache
 
 ROOT = Path(__file__).parents[2]
 IMAGE_NAME = "RPI_PICO_W-20250415-v1.25.0.uf2"
@@ -38,9 +41,23 @@ def pico_w_image():
     return path
 
 
+@functools.cache
+def _folded():
+    folder = tempfile.TemporaryDirectory()
+    shutil.copytree(FIRMWARE_PACKAGE, Path(folder.name, "toneout"))
+    for path, source in folded_package(FIRMWARE_PACKAGE).items():
+        Path(folder.name, path).write_text(source, encoding="utf-8")
+    return folder
+
+
+def folded_firmware():
+    """A copy of the firmware's folder in which the decoder's kernels are viper, as on a board."""
+    return Path(_folded().name)
+
+
 def micropython(*arguments, heap="4M", timeout=120, paths=()):
     """Run real MicroPython with the firmware on its path, and return what it printed."""
-    search = ":".join([*map(str, paths), str(ROOT / "firmware"), ".frozen"])
+    search = ":".join([*map(str, paths), str(folded_firmware()), ".frozen"])
     done = subprocess.run(
         [program("micropython"), "-X", f"heapsize={heap}", *map(str, arguments)],
         env={**os.environ, "MICROPYPATH": search},

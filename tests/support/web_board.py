@@ -16,6 +16,7 @@ import numpy as np
 from tests.support.outside import ROOT, program
 from toneout.store.files import Files
 from toneout.store.settings import Settings
+from toneout_host.bundle.folding import fold
 from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
 from toneout_host.station_file import parse_station
@@ -63,7 +64,8 @@ def install(folder):
     files = {f"toneout/{path.relative_to(package).as_posix()}": path for path in package.rglob("*.py")}
     files |= {f"microdot/{name}": library / name for name in ("__init__.py", "microdot.py")}
     files["main.py"] = Path(__file__).with_name("web_board_main.py")
-    for name, text in rename({name: trim(path.read_text(encoding="utf-8")) for name, path in files.items()}).items():
+    sources = fold({name: path.read_text(encoding="utf-8") for name, path in files.items()})
+    for name, text in rename({name: trim(source) for name, source in sources.items()}).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
     (folder / "toneout/links/web/page.html.gz").write_bytes(packed())

@@ -1,6 +1,6 @@
 """Looking back through the survey's marks for a tone that was there before anything followed it."""
 
-from toneout.compat import const, micropython, ptr8, ptr16, ptr32
+from toneout.compat import const, ptr8, ptr16, ptr32, viper
 from toneout.hearing.peak import angle
 from toneout.hearing.spectrum import SINE
 
@@ -16,7 +16,7 @@ _PHASE = const(2)
 _SIZE = const(3)
 
 
-@micropython.viper
+@viper
 def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spread: int) -> int:
     """Find the frequency, within `spread` steps, and the age at which the marks' phases line up best.
 

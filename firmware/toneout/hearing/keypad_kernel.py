@@ -6,7 +6,7 @@ is stored, since viper's pointers do not extend the sign. Only a function's firs
 some are arguments for that reason alone.
 """
 
-from toneout.compat import const, micropython, ptr16, ptr32
+from toneout.compat import const, ptr16, ptr32, viper
 
 _BIAS = const(32768)
 # `work`, 16 bits each. A probe is a bin: tone * 3 + 1 is on a tone, and its neighbours are one bin below and above.
@@ -39,7 +39,7 @@ _WEAKER_SHARE = const(60)  # 19 dB under the whole frame
 _HOP = const(40)  # at 4 kHz
 
 
-@micropython.viper
+@viper
 def _window(work: ptr16, i: int, oldest: int) -> int:
     """Copy the frame out under a parabola, and return a sixteenth of its energy."""
     energy = 0
@@ -51,7 +51,7 @@ def _window(work: ptr16, i: int, oldest: int) -> int:
     return energy
 
 
-@micropython.viper
+@viper
 def _probe(cosine: int, i: int, work: ptr16, probe: int, stop: int, stride: int, energy: int) -> int:
     """Store the shares of some probes, and return the greatest of them * 4 + the tone's place in its group."""
     shift = 0
@@ -80,7 +80,7 @@ def _probe(cosine: int, i: int, work: ptr16, probe: int, stop: int, stride: int,
     return best
 
 
-@micropython.viper
+@viper
 def follow(state: ptr32, work: ptr16) -> int:
     """Add the newest frame to the run, or return 1 if the run is over: then clear it, and call again."""
     key = state[_SHOWN]
@@ -133,7 +133,7 @@ def follow(state: ptr32, work: ptr16) -> int:
     return 0
 
 
-@micropython.viper
+@viper
 def _frame(work: ptr16, state: ptr32, oldest: int) -> int:
     energy = int(_window(work, 0, oldest))
     state[_ENERGY] = energy
@@ -150,7 +150,7 @@ def _frame(work: ptr16, state: ptr32, oldest: int) -> int:
     return int(follow(state, work))
 
 
-@micropython.viper
+@viper
 def scan(state: ptr32, at: int, work: ptr16, samples: ptr16, stop: int) -> int:
     """Take samples from `at` until a run is over, and return the index after the last; -1 if all were taken."""
     n = state[_POSITION]

@@ -5,7 +5,7 @@ each bit's end is the data. Only signs are kept, three to a sample, which makes 
 The tones are tied to the bit clock, so following the wave's phase follows that clock too.
 """
 
-from toneout.compat import const, micropython, ptr8, ptr16, ptr32
+from toneout.compat import const, ptr8, ptr16, ptr32, viper
 
 # `ring` has a byte a sample. Cell c is bit c % 3 of byte c // 3.
 _RING_MASK = const(1023)
@@ -21,7 +21,7 @@ _SYNC = const(0x092A446F)  # the sync word's last 30 bits, which make a small in
 _WAIT = const(768)  # samples from the sync word to the end of its packet, and 3% more
 
 
-@micropython.viper
+@viper
 def scan(state: ptr32, bits: int, ring: ptr8, samples: ptr16, at: int, stop: int) -> int:
     """Take samples from `at` until a sync word ends, and return the index after the last; -1 if all were taken.
 
@@ -78,7 +78,7 @@ def scan(state: ptr32, bits: int, ring: ptr8, samples: ptr16, at: int, stop: int
     return found
 
 
-@micropython.viper
+@viper
 def read_packet(ring: ptr8, n: int, packet: ptr8) -> int:
     """Follow the bit clock from the sync word that ended _WAIT samples before `n`, and undo the interleaving.
 

@@ -4,7 +4,7 @@ Frequencies are in 32768ths of a bin and phases in 65536ths of a turn. In these 
 frequency in each frame, so two phases give the frequency to a small part of a hertz.
 """
 
-from toneout.compat import const, micropython, ptr16, ptr32
+from toneout.compat import const, ptr16, ptr32, viper
 from toneout.hearing.spectrum import SINE
 
 _BIAS = const(0x8000)
@@ -37,7 +37,7 @@ _BURST_SHARE = const(32)  # to begin one: a tone 8 dB under white noise
 _BUSY_POWER = const(1300)  # -55 dBFS
 
 
-@micropython.viper
+@viper
 def angle(x: int, y: int) -> int:
     """The direction of (x, y), each under 2**18, to a quarter of a degree."""
     turn = 0
@@ -52,7 +52,7 @@ def angle(x: int, y: int) -> int:
     return (turn + 8192 + 2 * slope + (bulge * 89 >> 7)) & 0xFFFF
 
 
-@micropython.viper
+@viper
 def follow_peak(peak: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
     """Update `peak` from one spectrum. Return 1 if a burst has just ended."""
     total = found[_TOTAL]

@@ -8,7 +8,7 @@ Viper keeps only a function's first two variables in registers, which explains t
 from array import array
 from math import pi, sin
 
-from toneout.compat import const, micropython, ptr8, ptr16, ptr32
+from toneout.compat import const, ptr8, ptr16, ptr32, viper
 
 _HOP = const(256)
 _BIAS = const(0x8000)
@@ -21,7 +21,7 @@ SINE = array("H", (round(2048 * (1 + sin(step * pi / 256))) for step in range(64
 _PLACES = bytes((n & 3) << 6 | (n & 12) << 2 | (n & 48) >> 2 | n >> 6 for n in range(_HOP))
 
 
-@micropython.viper
+@viper
 def window(filled: int, count: int, samples: ptr16, start: int, work: ptr32, carry: ptr16) -> int:
     """Add `count` samples to a hop that has `filled` already, and return how many of them were clipped.
 
@@ -43,7 +43,7 @@ def window(filled: int, count: int, samples: ptr16, start: int, work: ptr32, car
     return clipped
 
 
-@micropython.viper
+@viper
 def transform(work: ptr32) -> int:
     """Transform 256 complex points in place. Even samples are the real parts and odd ones the imaginary."""
     x = 0
@@ -110,7 +110,7 @@ def transform(work: ptr32) -> int:
     return 0
 
 
-@micropython.viper
+@viper
 def unfold(work: ptr32, low: int, real: ptr16, imag: ptr16) -> int:
     """Turn the complex transform into the bins from `low` to 256 - `low` of the real one, each biased by 2**15."""
     sine = ptr16(SINE)

@@ -5,7 +5,7 @@ A bin that stands above the bins two away leaves a mark in a one-second history:
 with that step as a direction. Noise and speech vote every way and cancel, however loud they are; a tone's votes add.
 """
 
-from toneout.compat import const, micropython, ptr8, ptr16, ptr32
+from toneout.compat import const, ptr8, ptr16, ptr32, viper
 from toneout.hearing.spectrum import SINE
 
 _LOW = const(18)  # 281 Hz: clear of CTCSS, which ends at 254 Hz
@@ -25,7 +25,7 @@ _NOMINEE = const(3)
 _BIT_LENGTHS = bytes(len(bin(n)) - 2 for n in range(256))
 
 
-@micropython.viper
+@viper
 def measure(index: int, x: int, real: ptr16, imag: ptr16, power: ptr32, found: ptr32) -> int:
     """Fill in each bin's power, their total and the strongest. The first two arguments are only registers."""
     total = 0
@@ -47,7 +47,7 @@ def measure(index: int, x: int, real: ptr16, imag: ptr16, power: ptr32, found: p
     return 0
 
 
-@micropython.viper
+@viper
 def mark(index: int, x: int, power: ptr32, real: ptr16, imag: ptr16, history: ptr8, votes: ptr16, found: ptr32) -> int:
     """Add a row of marks to the history, cast their votes and find the nominee. The first two are only registers."""
     sine = ptr16(SINE)

@@ -3,7 +3,7 @@
 A track begins at a peak that repeats itself, or at a nominee of the survey that its history bears out.
 """
 
-from toneout.compat import const, micropython, ptr8, ptr16, ptr32
+from toneout.compat import const, ptr8, ptr16, ptr32, viper
 from toneout.hearing.history import search
 from toneout.hearing.peak import angle
 from toneout.hearing.tracks import weigh
@@ -55,7 +55,7 @@ _CONFIRMING = const(250)  # and this far once in some minutes.
 _BACKGROUND = const(320)  # frames; a tone that has lasted 10 s is a whistle on the channel, which pages may lie under
 
 
-@micropython.viper
+@viper
 def _begin(new: ptr32, evidence: int, top: int, tracks: object) -> int:
     """Begin a track like `new`, unless that tone is followed already. Return 1 if another had to end to make room."""
     slot = -1
@@ -95,7 +95,7 @@ def _begin(new: ptr32, evidence: int, top: int, tracks: object) -> int:
     return 0
 
 
-@micropython.viper
+@viper
 def follow_tracks(buffers: object) -> int:
     """Carry every track through one frame and begin new ones. Return 1 if one was confirmed or has ended."""
     track = ptr32(buffers.candidate)

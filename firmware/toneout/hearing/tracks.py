@@ -4,7 +4,7 @@ A track predicts its tone's size and phase. A frame that agrees is evidence; a f
 a frame swamped by something louder is neither, which is what carries a tone through speech. Enough doubt ends it.
 """
 
-from toneout.compat import const, micropython, ptr16, ptr32
+from toneout.compat import const, ptr16, ptr32, viper
 from toneout.hearing.spectrum import SINE
 
 # A track's fields. Frequency and phase are in the units of peak.py.
@@ -43,7 +43,7 @@ _LONGEST_QUIET = const(24)
 _OLDEST = const(30720)  # 16 minutes; then a new track takes over, so that no sum overflows
 
 
-@micropython.viper
+@viper
 def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16, votes: ptr16) -> int:
     """Weigh one frame for or against a track, and correct the track by it. Return whether it is lost."""
     sine = ptr16(SINE)

@@ -13,6 +13,7 @@ from typing import Any
 
 import mpy_cross
 
+from toneout_host.bundle.folding import fold
 from toneout_host.bundle.places import trailer
 from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
@@ -120,7 +121,7 @@ def prepared(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
     """The sources as they are compiled, and the data files. Every line keeps its number."""
     sources, data = _gather(facts)
     scripts = [(ENTRY_SCRIPTS / name).read_text(encoding="utf-8") for name in ("boot.py", "main.py")]
-    sources = {path: trim(text) + _SETTLE * _settles(path, text, facts) for path, text in sources.items()}
+    sources = {path: trim(text) + _SETTLE * _settles(path, text, facts) for path, text in fold(sources).items()}
     sources = rename(sources, scripts)
     # MicroPython needs no __init__ to see a package, and an empty one would still cost heap.
     return {path: text for path, text in sources.items() if text.strip() or not path.endswith("__init__.py")}, data

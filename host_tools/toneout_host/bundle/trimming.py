@@ -3,7 +3,7 @@
 import ast
 
 # MicroPython's compiler knows these by their spelling, whatever they are bound to.
-_BY_SPELLING = {"const", "micropython", "ptr8", "ptr16", "ptr32", "uint"}
+_BY_SPELLING = {"const", "micropython", "ptr8", "ptr16", "ptr32", "uint", "viper"}
 
 
 def _is_docstring(node: ast.stmt) -> bool:
