@@ -148,7 +148,7 @@ def test_the_self_tests_pass_here_and_on_micropython():
 
 def test_the_self_tests_notice_a_fault(monkeypatch):
     monkeypatch.setattr("toneout.hearing.keypad_kernel._HOP", 39)
-    monkeypatch.setattr("toneout.hearing.mdc_kernel._RING_MASK", 511)
+    monkeypatch.setattr("toneout.hearing.mdc_kernel._MDC_RING_MASK", 511)
     assert not keypad_self_test.self_test()
     assert not mdc_self_test.self_test()
 

@@ -3,25 +3,35 @@
 from array import array
 
 from toneout.compat import const
-from toneout.hearing.mdc_code import decode
-from toneout.hearing.mdc_kernel import read_packet, scan
+from toneout.hearing.mdc_code import MDC_PACKET_BYTES, decode
+from toneout.hearing.mdc_kernel import (
+    MDC_DELAY_COUNT,
+    MDC_LEVEL,
+    MDC_LEVEL_BIAS,
+    MDC_POSITION,
+    MDC_RING_BYTES,
+    MDC_SYNC_BITS,
+    MDC_WAIT_SAMPLES,
+    SAMPLE_BIAS,
+    read_packet,
+    scan,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_POSITION = const(21)  # as in mdc_kernel.py
-_WAIT = const(768)
-_SAME_BURST = const(700)  # samples; a sync word is found at several neighbouring instants
-_SYNC_ERRORS = const(4)
+MDC_SYNC_ERRORS = const(4)  # bits of the sync word that may be wrong: as many as `scan` forgives
+_MDC_SAME_BURST_SAMPLES = const(700)  # a sync word is found at several neighbouring instants
+_MDC_SILENCE_SAMPLES = const(128)  # silence is fed in pieces small enough for a full heap
 
 
 class MdcReader:
     def __init__(self) -> None:
         self.sample = self._ignore_until = 0
         self.idle = True
-        self._ring = bytearray(1024)
-        self._state = array("I", [0] * 22 + [0x1000000] + [32768] * 6)
+        self._ring = bytearray(MDC_RING_BYTES)
+        self._state = array("I", [0] * MDC_LEVEL + [MDC_LEVEL_BIAS] + [SAMPLE_BIAS] * MDC_DELAY_COUNT)
         # When the packet after each sync word will be in. The word cannot overlap itself, so these are few.
         self._due: list = []
 
@@ -33,24 +43,27 @@ class MdcReader:
             if at < 0:
                 at = stop
             else:
-                due.append(self.sample + at + _WAIT)
+                due.append(self.sample + at + MDC_WAIT_SAMPLES)
             if due and due[0] == self.sample + at:
-                self._attempt(due.pop(0), self._ring, self._state[_POSITION], signals)
+                self._attempt(due.pop(0), self._ring, self._state[MDC_POSITION], signals)
         self.sample += count
         self.idle = not due
 
     def skip(self, count: int, signals: list) -> None:
         """The same as feeding silence, which once it fills the ring changes nothing but the time."""
-        fed = min(count, 1024)
-        for start in range(0, fed, 128):
-            self.feed(array("h", bytes(256)), min(128, fed - start), signals)
+        fed = min(count, MDC_RING_BYTES)
+        for start in range(0, fed, _MDC_SILENCE_SAMPLES):
+            self.feed(array("h", bytes(2 * _MDC_SILENCE_SAMPLES)), min(_MDC_SILENCE_SAMPLES, fed - start), signals)
         self.sample += count - fed
 
     def _attempt(self, now: int, ring: "Any", position: int, signals: list) -> None:
-        packet = bytearray(14)
-        if now >= self._ignore_until and abs(read_packet(ring, position, packet) - 15) >= 15 - _SYNC_ERRORS:
-            fields = decode(packet)
-            if fields:
-                self._ignore_until = now + _SAME_BURST
-                text = fields.hex().upper()
-                signals.append({"event": "mdc", "sample": now, "op": text[:2], "arg": text[2:4], "unit": text[4:]})
+        if now < self._ignore_until:
+            return
+        packet = bytearray(MDC_PACKET_BYTES)
+        errors = read_packet(ring, position, packet)
+        # Audio that is upside down gets nearly every bit wrong.
+        fields = min(errors, MDC_SYNC_BITS - errors) <= MDC_SYNC_ERRORS and decode(packet)
+        if fields:
+            self._ignore_until = now + _MDC_SAME_BURST_SAMPLES
+            op, arg, unit = ("%02X %02X %02X%02X" % tuple(fields)).split()
+            signals.append({"event": "mdc", "sample": now, "op": op, "arg": arg, "unit": unit})
