@@ -295,3 +295,33 @@ def test_a_row_with_lengths_among_rows_without():
 def test_a_slip_in_tones_cfg_loses_nothing_silently(lines, codes, remark):
     listing = parse(f"[Tone1]\nDescription=Fire\n{lines}\n")
     assert found(listing) == codes and remark in said(listing)
+
+
+@pytest.mark.parametrize(
+    ("text", "gaps"),
+    [
+        ("[Tone1]\nAtone = 600.9\nBtone = 832.5\ngaplength = 0.75 ; measured\nLongtone = 1092.4", [0.75, 0]),
+        ("[Tone1]\nAtone = 600.9\nBtone = 832.5\nGapLength = 0.0", [0]),
+        ("Description,Atone,Btone,gaplength\nFire,600.9,832.5,1", [1]),
+        ("Name;A;A-B gap;B\nFire;600,9;1,25;832,5\nEMS;688,3;;767,4\nAll call;1092,4;1;-1", [1.25, 0, 0]),
+        ('Name,A,B,Gap between tones (ms)\nFire,600.9,832.5,"1,250"\nEMS,688.3,767.4,0.6 s', [1.25, 0.6]),
+        ("Name,Tone,Pause,Tone\nFire,600.9,600 ms,832.5", [0.6]),
+        ("Name,Pager A,Pager B,Siren A,Siren B,Gap\nFire,600.9,832.5,688.3,767.4,1", [1, 1]),
+        ("Name,Pager A,Pager B,Siren A,Siren B,Pager gap\nFire,600.9,832.5,688.3,767.4,1", [1, 0]),
+        ("Name,Pager A,Pager B,Gap,Siren A,Siren B,Gap\nFire,600.9,832.5,1,688.3,767.4,2", [1, 2]),
+        ("Name,A,B,Gap between pages,Max gap\nWind Gap,600.9,832.5,2,3", [0]),
+    ],
+)
+def test_a_gap_reaches_the_station_file(text, gaps):
+    codes = parse(text).codes
+    give_names(codes)
+    station = parse_station('[station]\nname = "35"\ntimezone = "UTC"\n' + "".join(map(as_table, codes)))
+    assert [page.gap_ms / 1000 for page in station.config["pages"]] == gaps
+
+
+@pytest.mark.parametrize("typed", ["750", "short", "-0.5", "2 Hz"])
+def test_a_gap_that_cannot_be_used_is_named_and_costs_no_code(typed):
+    for text in (f"Name,A,B,Gap\nFire,600.9,832.5,{typed}", f"[Fire]\nAtone=600.9\nBtone=832.5\ngaplength={typed}"):
+        listing = parse(text)
+        assert found(listing) == [FIRE] and not listing.codes[0].gap_seconds
+        assert f'its gap, "{typed}", is not 0 to 4 seconds' in said(listing)

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from toneout.store.sections.station import HIGHEST_HZ, LOWEST_HZ
+from toneout_host.tone_lists.numbers import is_blank, is_unused, read_number
 
 MOST_TONES = 4
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.2, 20.0  # what a station file's `timing` takes
+LONGEST_GAP_SECONDS = 4.0  # and its `gap_seconds`
 MOST_ROWS = 20_000
 _JOINERS = "\u200c\u200d"  # invisible, but part of some scripts' spelling, and of emoji
 
@@ -21,6 +23,7 @@ class Code:
     timing: tuple[float, ...] | None = None  # None: the usual lengths
     detail: str = ""  # tells it from others of the same name
     remarks: list[str] = field(default_factory=list)
+    gap_seconds: float = 0.0  # silence between its tones
 
 
 @dataclass
@@ -88,3 +91,19 @@ def make_code(place: str, name: str, tones: Sequence[float], timing: Sequence[fl
         if not SHORTEST_SECONDS <= seconds <= LONGEST_SECONDS:
             raise BadRowError(f"a length of {seconds:g} s is outside {SHORTEST_SECONDS:g} to {LONGEST_SECONDS:g} s")
     return Code(place, name, tuple(tones), tuple(lengths) or None, remarks=remarks)
+
+
+def add_gap(code: Code, typed: str, in_ms: bool = False) -> None:
+    """A gap that cannot be used costs a remark and not the code, whose tones are still right."""
+    if len(code.tones) == 1 or is_blank(typed) or is_unused(typed):
+        return
+    number = read_number(typed)
+    if number and number.unit != "hz":
+        seconds = number.hz / 1000 if in_ms and not number.unit else number.value
+        if 0 <= seconds <= LONGEST_GAP_SECONDS:
+            code.gap_seconds = round(seconds, 3)
+            return
+    code.remarks.append(
+        f"its gap, {quoted(typed)}, is not 0 to {LONGEST_GAP_SECONDS:g} seconds and was not imported; "
+        "add `gap_seconds` if dispatch leaves silence between the tones"
+    )

@@ -1,4 +1,4 @@
-"""Works out from a row of headings which columns hold names, tones and lengths."""
+"""Works out from a row of headings which columns hold names, tones, lengths and gaps."""
 
 import re
 import unicodedata
@@ -16,8 +16,10 @@ _TONE_WORDS = {"tone", "tones", "freq", "freqs", "frequency", "frequencies", "hz
 _LENGTH_WORDS = {"length", "len", "duration", "dur", "time", "timing", "seconds", "secs", "sec", "s", "ms", "msec"}
 _FILLERS = {"in", "of", "the", "tenths", "x", "10", "min", "minimum"}
 _KNOWN_WORDS = {*_PLACES, *_TONE_WORDS, *_LENGTH_WORDS, *_FILLERS}
+_GAP_WORDS = {"gap", "pause", "silence"}
+_GAP_FILLERS = {"between", "inter", "intertone", "and", "to", "milliseconds"}
 # These mark the channel's own frequency and squelch tone, or a tone's catalogue number.
-_NOT_PAGING = {"pl", "ctcss", "dpl", "dcs", "mhz", "rx", "tx", "reed", "code", "tolerance", "gap", "max", "delay"}
+_NOT_PAGING = {"pl", "ctcss", "dpl", "dcs", "mhz", "rx", "tx", "reed", "code", "tolerance", "max", "delay"}
 _NAME_WORDS = (
     *("name", "description", "agency", "department", "dept", "company", "label", "alias", "tag"),
     *("station", "unit", "desc", "use", "purpose", "type", "county"),
@@ -33,6 +35,7 @@ class Columns:
     label: str = ""  # "Siren", from the headings "Siren A" and "Siren B"
     tones: dict[int, int] = field(default_factory=dict)  # place in the code -> column
     lengths: dict[int, tuple[int, bool]] = field(default_factory=dict)  # place -> column, and whether it is in ms
+    gap: tuple[int, bool] = (-1, False)  # its column, and whether it is in ms
     in_khz: bool = False
     has_minimums: bool = False
 
@@ -57,6 +60,8 @@ class _Heading:
         says_tone = self.says(_TONE_WORDS)
         if self.name_rank is not None and not (paired and (says_tone or self.says({"a", "b"}))):
             return "name"
+        if self.says(_GAP_WORDS):
+            return None if self.is_minimum or self.says(_NOT_PAGING) else "gap"
         if self.says(_NOT_PAGING) or len(self.others) > 2:
             return None
         if self.says(_LENGTH_WORDS):
@@ -85,6 +90,7 @@ def _codes_of(table: list[tuple[_Heading, str]]) -> list[Columns]:
     names = sorted((heading.name_rank, heading.column) for heading, role in table if role == "name")
     codes: list[Columns] = []
     lengths: list[tuple[_Heading, int, int]] = []  # with its place, and the number of the code it stands in
+    gaps: list[tuple[_Heading, int]] = []
     place = 0
     for heading, role in table:
         if role == "tone":
@@ -95,6 +101,14 @@ def _codes_of(table: list[tuple[_Heading, str]]) -> list[Columns]:
             codes[-1].in_khz |= heading.says({"khz"})
         elif role == "length":
             lengths.append((heading, heading.places[0] if heading.places else place, max(0, len(codes) - 1)))
+        elif role == "gap":
+            gaps.append((heading, max(0, len(codes) - 1)))
+    for heading, number in gaps:
+        # "Siren gap" is the siren code's, a row's only gap is every code's, and "Gap between pages" is nobody's.
+        label = " ".join(word for word in heading.others if word not in _GAP_WORDS | _GAP_FILLERS).title()
+        for index, code in enumerate(codes):
+            if code.label == label if label else (len(gaps) == 1 or index == number):
+                code.gap = heading.column, heading.says({"ms", "msec", "milliseconds"})
     for heading, place, number in lengths if codes else ():
         if heading.is_minimum:
             codes[number].has_minimums = True
@@ -118,6 +132,7 @@ def _settled(codes: list[Columns]) -> list[Columns]:
                 codes[0].names,
                 tones={place: code.tones[ANY] for place, code in enumerate(codes)},
                 lengths={place: code.lengths[ANY] for place, code in enumerate(codes) if code.lengths},
+                gap=codes[0].gap,
             )
         ]
     if len(codes) == 1:

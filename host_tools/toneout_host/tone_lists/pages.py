@@ -65,6 +65,8 @@ def as_table(code: Code) -> str:
     lines = ["[[page]]", f'name = "{name}"', f"tones = {[float(hz) for hz in code.tones]}"]
     if code.timing:
         lines.append(f"timing = {[float(round(seconds, 3)) for seconds in code.timing]}")
+    if code.gap_seconds:
+        lines.append(f"gap_seconds = {float(code.gap_seconds)}")
     return "\n".join(lines) + "\n"
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from toneout_host.tone_lists.codes import BadRowError, Code, Listing, is_tenths, is_tone, make_code, quoted
+from toneout_host.tone_lists.codes import BadRowError, Code, Listing, add_gap, is_tenths, is_tone, make_code, quoted
 from toneout_host.tone_lists.headings import ANY, LONG, Columns, read_headings
 from toneout_host.tone_lists.numbers import (
     Number,
@@ -36,6 +36,7 @@ class _Entry:
     detail: str = ""
     tones: list[Number] = field(default_factory=list)
     timing: list[float | None] = field(default_factory=list)
+    gap: tuple[str, bool] = ("", False)  # as typed, and whether its heading says ms
     may_be_alone: bool = False
     remarks: list[str] = field(default_factory=list)
     fault: str = ""
@@ -80,6 +81,7 @@ def _judge(entry: _Entry, in_tenths: bool) -> Code:
         if not (entry.may_be_alone or is_long):
             raise BadRowError("it has an A tone and no B; for one long tone, write the same frequency in both")
         code.remarks.append("it has one tone, and was read as a long tone")
+    add_gap(code, *entry.gap)
     code.detail = entry.detail
     code.remarks += entry.remarks
     return code
@@ -127,6 +129,8 @@ def _under_headings(row: Row, columns: Columns) -> _Entry:
         names = _texts(others)[:1] or [cell for cell in others[:1] if min(columns.tones.values()) > 0]
     entry = _Entry(row.place, f"{names[0]} {columns.label}".strip() if names else "", " ".join(names[1:]))
     entry.may_be_alone = len(columns.tones) == 1 or is_unused(cells.get(columns.tones.get(1, -1), ""))
+    gap_column, gap_in_ms = columns.gap
+    entry.gap = cells.get(gap_column, ""), gap_in_ms
     missing = False
     for place, column in sorted(columns.tones.items()):
         cell = cells.get(column, "")

@@ -1,9 +1,9 @@
-"""TwoToneDetect's tones.cfg. Only tones and descriptions are taken, never its commands or addresses."""
+"""TwoToneDetect's tones.cfg. Only tones, gaps and descriptions are taken, never its commands or addresses."""
 
 import re
 from collections.abc import Iterator
 
-from toneout_host.tone_lists.codes import BadRowError, Listing, make_code, quoted, spelled
+from toneout_host.tone_lists.codes import BadRowError, Listing, add_gap, make_code, quoted, spelled
 from toneout_host.tone_lists.numbers import is_blank, is_unused, read_number
 
 _SECTION = re.compile(r"\s*\[([^\]]*)\]?\s*(?:[#;].*)?")
@@ -51,8 +51,12 @@ def _number(settings: _Settings, key: str) -> float | None:
     return values.pop() if values else None
 
 
+def _typed(settings: _Settings, key: str) -> str:
+    return re.split(r"[#;]", settings.get(key, [""])[-1])[0].strip()
+
+
 def _value(settings: _Settings, key: str) -> float:
-    typed = re.split(r"[#;]", settings.get(key, [""])[-1])[0].strip()
+    typed = _typed(settings, key)
     number = read_number(typed.removesuffix("%"))
     return number.value / (100 if typed.endswith("%") else 1) if number else 0.0
 
@@ -91,6 +95,7 @@ def read_twotonedetect(lines: list[str], listing: Listing) -> None:
             listing.leave_out(place, name, cause)
             continue
         codes[0].remarks += remarks
+        add_gap(codes[0], _typed(settings, "gaplength") or _typed(settings, "gap_length"))
         listing.codes += codes
         tolerances.add(_value(settings, "tone_tolerance"))
         for key, usual in _USUAL_SECONDS.items():
