@@ -32,7 +32,8 @@ def find_page(config: dict[str, Any], name: str) -> Any:
 
 def page_audio(page: Any, p25: bool = False) -> Audio:
     hz = [tenths / 10 for tenths in page.tones]
-    return tones.page(damage.p25_grid(hz) if p25 else hz, [ms / 1000 for ms in page.timing_ms], TONE_DBFS)
+    timing = [ms / 1000 for ms in page.timing_ms]
+    return tones.page(damage.p25_grid(hz) if p25 else hz, timing, TONE_DBFS, page.gap_ms / 1000)
 
 
 def _neighbour(config: dict[str, Any]) -> Audio:

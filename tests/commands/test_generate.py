@@ -10,8 +10,10 @@ from tests.support.outside import program, toneout
 from tests.support.sound_card import sound  # noqa: F401
 from toneout_host.audio.read import read_all
 from toneout_host.commands.generate import run
+from toneout_host.dispatcher import page_audio
 from toneout_host.errors import InputError, ToolError
 from toneout_host.paths import SEEDS
+from toneout_host.station_file import load_station
 
 
 @pytest.fixture(autouse=True)
@@ -125,3 +127,16 @@ def test_no_sound_card_or_no_portaudio_is_a_plain_message(sound, monkeypatch):  
     monkeypatch.setitem(sys.modules, "sounddevice", None)
     with pytest.raises(ToolError, match="libportaudio2"):
         run(["1000"], play=True)
+
+
+def test_a_code_is_sent_with_its_gap_here_and_by_the_dispatcher(tmp_path):
+    text = (
+        '[station]\nname = "35"\ntimezone = "UTC"\n[[page]]\nname = "Fire"\ntones = [600.9, 832.5]\ngap_seconds = 0.8'
+    )
+    (tmp_path / "s.toml").write_text(text)
+    dispatched = page_audio(load_station("s.toml").config["pages"][0])
+    for audio in (made("Fire", station="s.toml"), made("600.9/832.5", tone_gap=0.8), np.pad(dispatched, 4000)):
+        assert len(audio) == 5.8 * 8000 and not audio[12_000:18_400].any()
+        assert [at(audio, start)[0] for start in (1.1, 2.3, 4.9)] == pytest.approx([600.9, 832.5, 832.5], rel=0.002)
+    assert len(made("Fire", station="s.toml", tone_gap=0)) == 5 * 8000
+    assert not made("Fire", station="s.toml", dropout=100)[30_200:30_600].any()  # the middle of B

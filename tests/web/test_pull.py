@@ -194,3 +194,12 @@ def test_pull_from_the_page(board, tmp_path):
     assert "Pull over USB" in done.stderr
     assert 'hours = ["Mon-Sun 06:00-23:00"]  # agreed with the borough' in path.read_text()
     assert matches("la grande échelle", load_station(path).config["web"]["password_hash"])
+
+
+def test_a_learned_gap_is_written_after_the_timing():
+    document = stored()
+    document["page"].append(
+        {"siren": True, "gap_seconds": 0.8, "timing": [2, 2], "tones": [1287, 1180], "name": "Boat"}
+    )
+    new, _ = after_usb_pull(document)
+    assert list(tomllib.loads(new)["page"][2]) == ["name", "tones", "timing", "gap_seconds", "siren"]

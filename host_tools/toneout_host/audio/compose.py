@@ -36,11 +36,12 @@ class Encoder:
     pages: Sequence[Any] = ()  # a station's, so that they can be asked for by name
     dbfs: float = -12.0
     timing: Sequence[float] | None = None
-    gap_seconds: float = 0.5
+    gap_seconds: float = 0.5  # between signals
     offset_percent: float = 0.0
     p25: bool = False
     seed: int = 0
     tone_spans: list[tuple[float, float]] = field(default_factory=list)  # start and length of each paging tone sent
+    tone_gap_seconds: float | None = None  # between the tones of every page, in place of its own gap
 
     def send(self, words: Sequence[str]) -> Audio:
         parts, seconds = [silence(_MARGIN_SECONDS)], _MARGIN_SECONDS
@@ -54,7 +55,8 @@ class Encoder:
     def _signal(self, word: str, start: float) -> Audio:
         named = [each for each in self.pages if each.name == word]
         for each in named or [each for each in self.pages if each.name.casefold() == word.casefold()]:
-            return self.page([tenths / 10 for tenths in each.tones], [ms / 1000 for ms in each.timing_ms], start)
+            timing = [ms / 1000 for ms in each.timing_ms]
+            return self.page([tenths / 10 for tenths in each.tones], timing, start, each.gap_ms / 1000)
         kind, _, value = word.lower().partition(":")
         if kind in _WORDS:
             try:
@@ -74,13 +76,16 @@ class Encoder:
         tones = [within(f"{quoted(word)}: a tone", number.hz, 100, 3800) for number in numbers]
         return self.page(tones, usual_timing(len(tones)), start)
 
-    def page(self, tones: Sequence[float], timing: Sequence[float], start: float = 0.0) -> Audio:
+    def page(self, tones: Sequence[float], timing: Sequence[float], start: float = 0.0, tone_gap: float = 0.0) -> Audio:
         timing = self.timing or timing
+        tone_gap = tone_gap if self.tone_gap_seconds is None else self.tone_gap_seconds
         if len(timing) != len(tones):
             raise InputError(f"the timing gives {len(timing)} lengths, and a page has {len(tones)} tones")
         tones = [within("a tone, with its offset,", hz * (1 + self.offset_percent / 100), 50, 3950) for hz in tones]
-        self.tone_spans += zip(start + np.cumsum([0, *timing]), timing, strict=False)
-        return page(damage.p25_grid(tones) if self.p25 else tones, timing, self.dbfs)
+        self.tone_spans += zip(
+            start + np.cumsum([0, *(seconds + tone_gap for seconds in timing)]), timing, strict=False
+        )
+        return page(damage.p25_grid(tones) if self.p25 else tones, timing, self.dbfs, tone_gap)
 
     def _other(self, kind: str, value: str) -> Audio:
         if kind in ("dtmf", "knox"):

@@ -30,6 +30,7 @@ def run(
     device: Annotated[str | None, _option("The sound card's number, or part of its name.", "NAME")] = None,
     station: Annotated[Path | None, _option("A station file, whose pages can then be named.", "FILE")] = None,
     timing: Annotated[str | None, _option("Seconds of each tone, as in 1/3.", "SECONDS")] = None,
+    tone_gap: Annotated[float | None, _option("Silence between the tones of each page.", "SECONDS")] = None,
     gap: Annotated[float, typer.Option(metavar="SECONDS", help="Between signals; 0 stacks them.")] = 0.5,
     level: Annotated[float, typer.Option(metavar="DBFS", help="Of the tones.")] = -12.0,
     rate: Annotated[int, typer.Option(metavar="HZ", help="The WAV's sample rate.")] = 8000,
@@ -62,6 +63,7 @@ def run(
     if out == "-" and sys.stdout.isatty():
         raise InputError("--out -: standard output is the screen; pipe it into a program")
     for name, value, low, high in (
+        ("tone-gap", tone_gap, 0, 60),
         ("gap", gap, 0, 60),
         ("level", level, -80, 0),
         ("rate", rate, 8000, 192_000),
@@ -84,7 +86,7 @@ def run(
     if fading and sinad is None:
         raise InputError("--fading needs --sinad, which sets the carrier's average strength")
 
-    encoder = compose.Encoder((), level, _read_timing(timing), gap, offset, p25, seed)
+    encoder = compose.Encoder((), level, _read_timing(timing), gap, offset, p25, seed, tone_gap_seconds=tone_gap)
     if station:
         from toneout_host.station_file import load_station
 

@@ -10,7 +10,7 @@ from tomlkit.items import AoT, Array, Table
 from toneout_host.pull.compare import Document, spelled
 
 _DELETED = "deleted_by_toneout_pull"
-_FIRST_KEYS = ("name", "id", "timezone", "tones", "timing", "kind", "siren")
+_FIRST_KEYS = ("name", "id", "timezone", "tones", "timing", "gap_seconds", "kind", "siren")
 _WIDEST_LIST = 90
 
 

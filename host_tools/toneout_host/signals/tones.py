@@ -21,10 +21,16 @@ def tone(hz: float, seconds: float, dbfs: float = -12.0) -> Audio:
     return page([hz], [seconds], dbfs)
 
 
-def page(tones: Sequence[float], timing: Sequence[float] = (1.0, 3.0), dbfs: float = -12.0) -> Audio:
-    """Tones back to back with continuous phase, as an encoder sends them."""
-    hz = np.repeat(np.asarray(tones, dtype=float), [round(seconds * RATE) for seconds in timing])
-    return amplitude(dbfs) * np.sin(2 * np.pi * np.cumsum(hz) / RATE)
+def page(
+    tones: Sequence[float], timing: Sequence[float] = (1.0, 3.0), dbfs: float = -12.0, gap_seconds: float = 0.0
+) -> Audio:
+    """Tones back to back with continuous phase, as an encoder sends them, or with silence between them."""
+    counts = [round(seconds * RATE) for seconds in timing]
+    hz = np.repeat(np.asarray(tones, dtype=float), counts)
+    audio = amplitude(dbfs) * np.sin(2 * np.pi * np.cumsum(hz) / RATE)
+    if not gap_seconds:
+        return audio
+    return np.insert(audio, np.repeat(np.cumsum(counts)[:-1], round(gap_seconds * RATE)), 0.0)
 
 
 def join(*parts: Audio) -> Audio:
