@@ -20,6 +20,13 @@ _CLIPPED_SHARE = 0.002
 _SIGNAL_DBFS = -55  # Below this, what is heard is taken for the converter's own noise.
 _HUM_DBFS = -45  # 33 dB under a page at the aim; less does no harm.
 _HUM_PROMINENCE_DB = 15
+_HUM_HARMONICS = 6  # Higher ones lie among the paging tones, and count only as part of a buzz.
+_BUZZ_TOP_HZ = 2400
+_BUZZ_LINES = 3  # Two could be a page.
+_BUZZ_DBFS = -60  # A fainter buzz is not worth a note.
+_TONE_OVER_BUZZ_DB = 10  # A buzz has no line this far above its third loudest.
+_HUM_ADVICE = "Fit an isolating transformer, ground the cable's shield at one end only, and keep it from mains wiring."
+_WHISTLE_ADVICE = "Try another power supply, and keep the audio cable away from USB cables, chargers and computers."
 _CTCSS_LIKE_HUM = (100, 180, 250)  # The squelch tones 100.0, 179.9 and 250.3 Hz.
 _BIAS_MV = (1400, 1900)
 _CLOCK_SECONDS = 60  # The siren's hours are kept to the minute.
@@ -59,7 +66,7 @@ def _judge_level(check: str, what: str, dbfs: float, lowest: int) -> Finding:
     return Finding(check, "ok", found)
 
 
-def level(pcm: NDArray[np.int16], clipping: bool) -> Finding:
+def level(pcm: NDArray[np.int16], clipping: bool, background: Event | None = None) -> Finding:
     # An op-amp or a radio clips short of the converter's limits, but a sine's crest is never this flat.
     peak = np.abs(pcm.astype(int)).max()
     at_peak = np.mean(np.abs(pcm.astype(int)) >= 0.995 * peak)
@@ -74,6 +81,10 @@ def level(pcm: NDArray[np.int16], clipping: bool) -> Finding:
             "Run this again during a transmission. If it is still silent, check the receiver, its volume and cable."
         )
         return Finding("level", "note", "The channel was silent, so the level could not be measured.", advice)
+    # Turning the volume up is no cure for hum, so its lines, with 3 dB to spare, must not pass for a weak signal.
+    if background and dbfs < min(background["dbfs"] + 10 * math.log10(2 * max(1, background["lines"])), LOW_DBFS):
+        found = "Nothing was louder than the line's own hum or whistle, so the level could not be measured."
+        return Finding("level", "note", found, "Run this again during a transmission.")
     if np.sort(power)[-5:].sum() > 0.8 * power.sum():
         return _judge_level("level", "A steady tone reads", dbfs, LOW_DBFS)
     # Dispatchers' voices are commonly 10 dB under their tones.
@@ -89,30 +100,68 @@ def page_level(events: list[Event]) -> Iterator[Finding]:
         yield Finding("pages", "note" if judged.advice else "ok", judged.found, judged.advice)
 
 
-def hum(pcm: NDArray[np.int16]) -> Finding:
+def _mains_lines(hz: NDArray[Any], power: NDArray[Any], mains: int) -> dict[int, float]:
+    """The harmonics of the mains that stand out, each with its share of the mean square."""
+    lines = {}
+    for line in range(mains, _BUZZ_TOP_HZ + 1, mains):
+        away = np.abs(hz - line)
+        near, beside = power[away <= 0.6 + line * 0.002], power[(away > 2) & (away < 20)]
+        # The second test tells a line from the skirt of a squelch tone beside it.
+        if near.mean() > np.median(beside) * 10 ** (_HUM_PROMINENCE_DB / 10) and near.max() >= power[away < 4].max():
+            lines[line] = float(near.sum())
+    low = {line: part for line, part in lines.items() if line <= _HUM_HARMONICS * mains}
+    high = {line: part for line, part in lines.items() if line not in low}
+    if len(high) < _BUZZ_LINES:
+        return low
+    # A page or a test tone may lie on a harmonic. It stands far above the rest, and its own overtones lie far apart.
+    most = sorted(high.values())[-_BUZZ_LINES] * 10 ** (_TONE_OVER_BUZZ_DB / 10)
+    buzz = {line: part for line, part in high.items() if part <= most}
+    loud = [line for line, part in buzz.items() if part > max(buzz.values()) / 100]
+    is_buzz = sum(line + mains in loud or line + 2 * mains in loud for line in loud) >= _BUZZ_LINES - 1
+    return low | buzz if is_buzz else low
+
+
+def _hum_in_sample(pcm: NDArray[np.int16]) -> Finding | None:
     hz, power = _spectrum(pcm)
-    families = []
-    for mains in (60, 50):
-        lines = {}
-        for line in range(mains, 7 * mains, mains):
-            away = np.abs(hz - line)
-            near, beside = power[away <= 0.6 + line * 0.002], power[(away > 2) & (away < 20)]
-            # The second test tells a line from the skirt of a squelch tone beside it.
-            if (
-                near.mean() > np.median(beside) * 10 ** (_HUM_PROMINENCE_DB / 10)
-                and near.max() >= power[away < 4].max()
-            ):
-                lines[line] = float(near.sum())
-        families.append((sum(lines.values()), mains, lines))
-    total, mains, lines = max(families, key=lambda family: family[0])
+    families = {mains: _mains_lines(hz, power, mains) for mains in (60, 50)}
+    mains, lines = max(families.items(), key=lambda family: sum(family[1].values()))
+    total = sum(lines.values())
+    dbfs = _dbfs(total)
     loud = [line for line, part in lines.items() if part > total / 100]
-    if _dbfs(total) < _HUM_DBFS or loud == [300] or loud == [360]:  # Alone, those two would be paging tones.
-        return Finding("hum", "ok", "No mains hum was found.")
+    buzzes = any(line > _HUM_HARMONICS * mains for line in loud)
+    if dbfs < (_BUZZ_DBFS if buzzes else _HUM_DBFS) or loud in ([300], [360]):  # Alone, those would be paging tones.
+        return None
     if len(loud) == 1 and loud[0] in _CTCSS_LIKE_HUM:
-        found = f"A tone near {loud[0]} Hz reads {_dbfs(total):.0f} dBFS: the channel's CTCSS tone, or hum."
+        found = f"A tone near {loud[0]} Hz reads {dbfs:.0f} dBFS: the channel's CTCSS tone, or hum."
         return Finding("hum", "note", found, "Run this again on a silent channel. Only hum will still be there.")
-    advice = "Fit an isolating transformer, ground the cable's shield at one end only, and keep it from mains wiring."
-    return Finding("hum", "fix", f"{mains} Hz mains hum reads {_dbfs(total):.0f} dBFS.", advice)
+    found = f"{mains} Hz mains hum reads {dbfs:.0f} dBFS" + (f", with buzz up to {max(loud)} Hz." if buzzes else ".")
+    return Finding("hum", "note" if dbfs < _HUM_DBFS else "fix", found, _HUM_ADVICE)
+
+
+def _hum_in_report(background: Event) -> Finding:
+    loudest = f"{background['hz']:.0f} Hz, {background['dbfs']:.0f} dBFS"
+    if spacing := background["mains_hz"]:
+        found = f"The line buzzes at multiples of {spacing} Hz, loudest at {loudest}."
+    elif background["lines"] > 1:
+        found = f"The line has {background['lines']} steady whistles, the loudest at {loudest}."
+    else:
+        found = f"The line whistles at {loudest}."
+    advice = _HUM_ADVICE if spacing else _WHISTLE_ADVICE
+    return Finding("hum", "fix" if background["dbfs"] > _HUM_DBFS else "note", found, advice)
+
+
+def hum(pcm: NDArray[np.int16], background: Event | None = None) -> Finding:
+    """`background` is what the board has found always on the line: only it can tell a whistle from a test tone."""
+    looks = (_hum_in_sample(pcm) if len(pcm) >= RATE else None, background and _hum_in_report(background))
+    parts = [each for each in looks if isinstance(each, Finding)]
+    if not parts:
+        return Finding("hum", "ok", "No mains hum was found.")
+    found = " ".join(each.found for each in parts)
+    advice = " ".join(dict.fromkeys(each.advice for each in parts))
+    if any(each.verdict == "fix" for each in parts):
+        return Finding("hum", "fix", found, advice)
+    is_faint = all(each.advice in (_HUM_ADVICE, _WHISTLE_ADVICE) for each in parts)
+    return Finding("hum", "note", found, f"That is too faint to matter. If it grows: {advice}" if is_faint else advice)
 
 
 def bias(millivolts: int | None) -> Iterator[Finding]:
@@ -173,14 +222,15 @@ def last_reset(board: dict[str, Any]) -> Finding:
 
 
 def examine(report: Event, pcm: NDArray[np.int16], events: list[Event], host_utc: float) -> Iterator[Finding]:
-    board = report["board"]
+    board, background = report["board"], report.get("hum")  # Older firmware reports no hum.
     if len(pcm) >= RATE:
-        yield level(pcm, report["clipping"])
-        yield hum(pcm)
+        yield level(pcm, report["clipping"], background)
     else:
         yield Finding(
             "level", "fix", "The board sent too little audio to judge.", "Check its audio wiring, and reset it."
         )
+    if len(pcm) >= RATE or background:
+        yield hum(pcm, background)
     yield from page_level(events)
     yield from bias(board["bias_mv"])
     yield from clock(report["utc"], board["clock_chip"], host_utc)

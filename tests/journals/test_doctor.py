@@ -78,3 +78,42 @@ def test_the_meter():
         "[" + "#" * 16 + "....]  -12 dBFS  tone 600.9 Hz ("
     )
     assert meter(quiet | {"level_dbfs": 2, "clipping": True}).plain == "[" + "#" * 20 + "]    2 dBFS  CLIPPING"
+
+
+def buzz(spacing, dbfs, lowest=480):
+    return [(hz * 1.0004, dbfs) for hz in range(lowest, 2401, spacing)]
+
+
+BUZZ = {"hz": 600, "dbfs": -44, "mains_hz": 120, "lines": 17}
+WHISTLE = {"hz": 1000, "dbfs": -38, "mains_hz": None, "lines": 1}
+
+
+@pytest.mark.parametrize(
+    ("case", "verdict", "words"),
+    [
+        ({"hum": BUZZ}, "fix", "buzzes at multiples of 120 Hz, loudest at 600 Hz, -44 dBFS. Fit"),
+        ({"hum": BUZZ | {"dbfs": -58}}, "note", "-58 dBFS. That is too faint to matter"),
+        ({"hum": WHISTLE}, "fix", "whistles at 1000 Hz, -38 dBFS. Try another power supply"),
+        ({"hum": WHISTLE | {"dbfs": -60, "lines": 3}}, "note", "3 steady whistles"),
+        ({"pcm": audio((1000, -12), *buzz(120, -50))}, "fix", "60 Hz mains hum reads -38 dBFS, with buzz up to 2400"),
+        ({"pcm": audio((1000, -12), *buzz(100, -50, 500))}, "fix", "50 Hz mains hum reads -37 dBFS, with buzz"),
+        ({"pcm": audio((600.9, -12), *buzz(120, -66))}, "note", "reads -54 dBFS, with buzz"),
+        ({"pcm": audio((1000, -12), (120, -35)), "hum": BUZZ | {"dbfs": -58}}, "fix", "-35 dBFS. The line buzzes"),
+    ],
+)
+def test_buzz_and_whistles_are_one_finding(case, verdict, words):
+    (finding,) = findings(**case)
+    assert (finding.check, finding.verdict) == ("hum", verdict)
+    assert words in f"{finding.found} {finding.advice}" and finding.advice.count("transformer") <= 1
+
+
+@pytest.mark.parametrize(
+    "tones", [[(600.9, -15), (1201.8, -25), (1802.7, -28), (2403.6, -30)], [(539.0, -18), (600.9, -18)]]
+)
+def test_paging_tones_on_harmonics_of_the_mains_are_no_buzz(tones):
+    assert findings(audio(*tones), hum=None) == []
+
+
+def test_a_whistle_on_a_silent_channel_is_not_a_level_to_turn_up():
+    level, hum = findings(audio((1000, -38)), hum=WHISTLE)
+    assert (level.verdict, hum.verdict) == ("note", "fix") and "Turn it up" not in level.advice
