@@ -9,12 +9,17 @@ const KINDS = {
   cancel: "Cancel",
 };
 const SIRENS = { true: "siren within hours", always: "siren at every hour", false: "no siren" };
+const LEAST_SECONDS = 0.2; // These three are the station file's limits.
+const MOST_SECONDS = 20;
+const MOST_GAP_SECONDS = 4;
 const SAME_TONE = 0.005; // The decoder measures within half a percent.
 
 const ourCodes = () => listOf(board.settings.document.page);
 const kindOf = (page) => (page.kind ?? "call").trim().toLowerCase().replace(/[- ]/, "_");
 const sirenOf = (page) => String(page.siren ?? kindOf(page) === "siren").trim().toLowerCase();
 const tonesText = (tones) => listOf(tones).map((hz) => hz.toFixed(1)).join(" / ");
+const timingText = (page) => listOf(page.timing).join(" / ");
+const usualTiming = (tones) => tones.map((_, index) => (tones.length < 2 ? 8 : index < tones.length - 1 ? 1 : 3));
 const sameTones = (ours, heard) =>
   ours.length === heard.length && ours.every((hz, index) => Math.abs(heard[index] / hz - 1) <= SAME_TONE);
 const codeWith = (tones) => ourCodes().find((page) => sameTones(listOf(page.tones), tones));
@@ -29,8 +34,28 @@ function readTones(text) {
   return tones;
 }
 
+// "1 / 3", "0,5 + 0,5" or "1 s, 3 s".
+function readSeconds(text) {
+  const plain = text.replace(/s(ec(ond)?s?)?\b/gi, " ").replace(/(^|[^\d.])(\d+),(\d+)(?![\d.])/g, "$1$2.$3");
+  return plain.split(/[\s,;/+]+/).filter(Boolean).map(Number);
+}
+
+// These two give undefined for an empty field, which leaves the key out.
+function readTiming(text, tones) {
+  const timing = readSeconds(text);
+  if (!timing.length) return;
+  if (timing.length === tones.length && timing.every((each) => each >= LEAST_SECONDS && each <= MOST_SECONDS)) return timing;
+  refuse(`Give each tone a length from ${LEAST_SECONDS} to ${MOST_SECONDS} seconds, such as ${usualTiming(tones).join(" / ")}.`);
+}
+
+function readGap(text) {
+  const [gap = 0, ...more] = readSeconds(text);
+  if (!more.length && gap >= 0 && gap <= MOST_GAP_SECONDS) return gap || undefined;
+  refuse(`Give the silence as one number from 0 to ${MOST_GAP_SECONDS} seconds, such as 0.8.`);
+}
+
 // Edit the code at `index`, or add `page` if that is past the last.
-function editCode(page, index) {
+function editCode(page, index, text) {
   const { revision } = board.settings;
   const codes = ourCodes();
   const isNew = index === codes.length;
@@ -44,6 +69,7 @@ function editCode(page, index) {
     });
   return ask({
     title: isNew ? "Name this code" : "Change this code",
+    text,
     form: "code",
     button: "Save the code",
     prepare(fields, form, dialog) {
@@ -52,6 +78,9 @@ function editCode(page, index) {
       fields.kind.value = kindOf(page);
       fields.siren.value = sirenOf(page);
       fields.tones.value = tonesText(page.tones);
+      fields.timing.value = timingText(page);
+      fields.gap.value = page.gap_seconds || "";
+      form.querySelector("details").open = fields.timing.value || fields.gap.value;
       fields.kind.onchange = () => isNew && (fields.siren.value = ["call", "siren"].includes(fields.kind.value));
       const button = make("button", { type: "button", class: "danger", onclick: () => remove(dialog) }, "Delete…");
       if (!isNew && codes.length > 1) form.lastChild.prepend(button);
@@ -63,10 +92,55 @@ function editCode(page, index) {
       if (fields.kind.value !== kindOf(page)) edited.kind = fields.kind.value;
       const siren = fields.siren.value;
       if (siren !== sirenOf(edited)) edited.siren = siren === "always" ? siren : siren === "true";
-      if (listOf(edited.tones).length !== listOf(page.tones).length) delete edited.timing;
+      const tones = listOf(edited.tones);
+      if (fields.timing.value !== timingText(page)) edited.timing = readTiming(fields.timing.value, tones);
+      else if (tones.length !== listOf(page.tones).length) delete edited.timing;
+      const gap = readGap(fields.gap.value);
+      if (gap !== (page.gap_seconds || undefined)) edited.gap_seconds = gap;
       return change(`${edited.name} is saved.`, [[["page", index], edited]], isNew ? undefined : revision);
     },
   });
+}
+
+const keptInRange = (seconds, least, most) => +Math.min(Math.max(seconds, least), most).toFixed(2);
+
+// The lengths and the gap that a code needs to answer what was heard. An event has them only if they are unusual.
+function heardTiming({ timing, gap_seconds }) {
+  return {
+    ...(timing && { timing: timing.map((seconds) => keptInRange(seconds, LEAST_SECONDS, MOST_SECONDS)) }),
+    ...(gap_seconds && { gap_seconds: keptInRange(gap_seconds, 0, MOST_GAP_SECONDS) }),
+  };
+}
+
+function learnCode(event, { name, timing, gap_seconds, ...like } = { siren: true }) {
+  editCode({ ...like, tones: event.tones.map((hz) => +hz.toFixed(1)), ...heardTiming(event) }, ourCodes().length);
+}
+
+// What "This was ours" does for a near miss; nothing if no setting would help, or the codes have it already.
+function remedy(event) {
+  const { why, tones, seconds } = event;
+  const codes = ourCodes();
+  const named = codes.filter((page) => page.name === event.name && listOf(page.tones).length === tones.length);
+  const mistimed = why === "too_short" || why === "gap";
+  // Two codes may share a name, and a code may have been renamed since.
+  const page = named.length === 1 ? named[0] : (codeWith(tones) ?? named[0]);
+  if (!mistimed || !page) {
+    const helps = mistimed || why === "off_frequency" || why === "reversed";
+    return helps && !codeWith(tones) && (() => learnCode(event, page));
+  }
+  // Older firmware gives only the one length, or the gap, as `seconds`.
+  const lengths = page.timing ? listOf(page.timing) : usualTiming(tones);
+  const older = why === "gap" ? { gap_seconds: seconds } : { timing: lengths.map((each, place) => ("ABCD"[place] === event.tone ? seconds : each)) };
+  const mended = { ...page, ...heardTiming({ ...older, ...event }) };
+  const text = "What was heard is filled in below. Save it only if dispatch really sends the page this way.";
+  return JSON.stringify(mended) !== JSON.stringify(page) && (() => editCode(mended, codes.indexOf(page), text));
+}
+
+function missRow(event) {
+  const row = entry(event, true);
+  const onclick = remedy(event);
+  if (onclick) row.append(make("button", { class: "small", "aria-label": `This was ours: ${tonesText(event.tones)} Hz`, onclick }, "This was ours"));
+  return row;
 }
 
 function heardRow([event, name]) {
@@ -74,7 +148,7 @@ function heardRow([event, name]) {
   // Pages in a stack are seconds apart, and their order is how an officer tells them from each other.
   const when = event.time ? `${monthAndDate(event.time)}, ${event.time.slice(11, 19)}` : "Heard";
   if (name) return make("li", {}, badge("tick", "green"), twoLines(tones, `${when} · ours: ${name}`));
-  const learn = () => editCode({ tones: event.tones.map((hz) => +hz.toFixed(1)), siren: true }, ourCodes().length);
+  const learn = () => learnCode(event);
   const button = make("button", { class: "small primary", "aria-label": "This is ours: " + tones, onclick: learn }, "This is ours");
   return make("li", {}, twoLines(tones, when), button);
 }
@@ -96,7 +170,7 @@ function drawCodes() {
   fill($("codes"), ourCodes(), (codes) => codes.map(codeRow));
   const misses = latest("near_miss", 8);
   $("near").hidden = !misses.length;
-  fill($("near-list"), misses, () => misses.map((event) => entry(event, true)));
+  fill($("near-list"), [misses, ourCodes()], () => misses.map(missRow));
 }
 
 $("add-code").onclick = () => editCode({ siren: true }, ourCodes().length);

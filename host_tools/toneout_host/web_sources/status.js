@@ -3,6 +3,8 @@
 const STEPS = { waiting: "Call waiting", acknowledged: "Acknowledged", responding: "Responding", on_scene: "On scene" };
 const TYPES = { fire: "", ems: "EMS", rescue: "Rescue", structure: "Structure fire" };
 
+const LOUD_HUM_DBFS = -45; // as for `toneout doctor`
+
 const waitingCall = (status) => status.incidents.findLast((call) => call.step === "waiting");
 
 function drawNow(status) {
@@ -53,9 +55,22 @@ function drawLevel({ level_dbfs, clipping }) {
   $("level").firstChild.style.left = Math.max(2, clipping ? 100 : 100 + level / 0.7) + "%";
 }
 
+// `hum` is null on a clean line, and missing on older firmware.
+function drawHum({ hum }) {
+  if (!hum) return setText("hum", "");
+  const loud = hum.dbfs > LOUD_HUM_DBFS;
+  const found = `The line ${hum.mains_hz ? "hums" : "whistles"} ${loud ? "loudly" : "faintly"} at ${Math.round(hum.hz)}\xa0Hz (${Math.round(hum.dbfs)}\xa0dB).`;
+  const cure = hum.mains_hz
+    ? "have the audio cable’s grounding checked, and keep it away from power cords."
+    : "try another power supply, and keep the audio cable away from USB cables and chargers.";
+  $("hum").className = loud ? "note amber" : "faint";
+  setText("hum", `${found} ${loud ? "It could hide a weak page:" : "That does no harm. If it grows,"} ${cure}`);
+}
+
 function drawStatus(status) {
   drawNow(status);
   drawLevel(status);
+  drawHum(status);
   const [title, detail, ...picture] = sirenState(status.siren);
   setText("siren-title", title);
   setText("siren-detail", detail);
