@@ -14,6 +14,7 @@ from typing import Any
 
 import mpy_cross
 
+from toneout_host.bundle.folding import folded_package
 from toneout_host.emulator.chip import Chip
 from toneout_host.kernels.keypad import fast_keypad
 from toneout_host.kernels.mdc import fast_mdc
@@ -69,12 +70,14 @@ def sounds() -> dict[str, Audio]:
 
 
 def _modules() -> dict[str, bytes]:
-    files = {}
+    files, folded = {}, folded_package(FIRMWARE_PACKAGE)
     with tempfile.TemporaryDirectory() as scratch:
-        target = Path(scratch) / "module.mpy"
+        text, target = Path(scratch) / "module.py", Path(scratch) / "module.mpy"
         for source in (source for pattern in SOURCES for source in FIRMWARE_PACKAGE.glob(pattern)):
-            subprocess.run([mpy_cross.mpy_cross, "-march=armv6m", "-s", source.name, "-o", target, source], check=True)
-            files[source.relative_to(FIRMWARE_PACKAGE.parent).with_suffix(".mpy").as_posix()] = target.read_bytes()
+            path = source.relative_to(FIRMWARE_PACKAGE.parent)
+            text.write_text(folded[path.as_posix()], encoding="utf-8")
+            subprocess.run([mpy_cross.mpy_cross, "-march=armv6m", "-s", source.name, "-o", target, text], check=True)
+            files[path.with_suffix(".mpy").as_posix()] = target.read_bytes()
     return files
 
 
