@@ -42,11 +42,11 @@ def hear(kind: str, pcm: NDArray[np.int16]) -> list[str]:
     return [signal.get("digits") or signal["op"] + signal["arg"] + signal["unit"] for signal in signals]
 
 
-def keypad_percent(path: Callable[[Audio, int], Audio], **options: Any) -> float:
+def keypad_percent(path: Callable[[Audio, int], Audio], keys: str = KEYS, **options: Any) -> float:
     """Strings of seven digits read exactly, in each set by turns."""
     random, right = np.random.default_rng(0), 0
     for seed in range(STRINGS):
-        digits, tones = "".join(random.choice(list(KEYS), 7)), ("dtmf", "knox")[seed % 2]
+        digits, tones = "".join(random.choice(list(keys), 7)), ("dtmf", "knox")[seed % 2]
         audio = join(silence(0.1 + seed / RATE), keypad(digits, tones, dbfs=LEVEL_DBFS, **options))
         right += hear(tones, to_pcm(path(audio, seed))) == [digits]
     return 100 * right / STRINGS
@@ -81,6 +81,7 @@ def sensitivity() -> None:
         "keypad, 100 ms, 1.5% off": (keypad_percent, {"row_error": 0.015, "column_error": -0.015}),
         "keypad, 40 ms": (keypad_percent, quick),
         "keypad, 40 ms, high tone -7 dB": (keypad_percent, {**quick, "tilt_db": -7}),
+        "keypad, 40 ms, 30 off, repeats": (keypad_percent, {"on_s": 0.04, "off_s": 0.03, "keys": "08"}),
         "MDC-1200": (mdc_percent, {}),
         "MDC-1200, de-emphasised": (mdc_percent, {"de_emphasis": True}),
         "MDC-1200, clock 0.5% fast": (mdc_percent, {"clock_error": 0.005}),

@@ -33,9 +33,20 @@ def test_any_timing_gives_one_string(tones, on_s, off_s):
 
 
 @each_set
-def test_repeated_digits_at_the_quickest_timing_wherever_the_frames_fall(tones):
-    for late in range(0, 80, 7):
-        assert strings(join(np.zeros(late), keypad("1111", tones, 0.04, 0.04)), tones) == ["1111"]
+@pytest.mark.parametrize("off_s", [0.03, 0.04])
+def test_repeated_digits_at_the_quickest_timing_wherever_the_frames_fall(tones, off_s):
+    for late in range(80):
+        for digits in ("00087", "1111", "".join(key * 2 for key in KEYS)):
+            assert strings(join(np.zeros(late), keypad(digits, tones, 0.04, off_s)), tones) == [digits]
+
+
+@each_set
+@pytest.mark.parametrize("options", [{"dbfs": -50}, {"dbfs": 0}, {"tilt_db": -7}, {"row_error": 0.015}], ids=str)
+def test_a_short_gap_and_a_long_hole_are_told_apart_from_a_poor_encoder(tones, options):
+    for late in range(0, 80, 3):
+        quick = join(np.zeros(late), keypad("00087", tones, 0.04, 0.03, **options))
+        holed = damage.dropouts(keypad("0", tones, 0.3, **options), [0.1 + late / RATE], 0.02)
+        assert (strings(quick, tones), strings(holed, tones)) == (["00087"], ["0"])
 
 
 @each_set

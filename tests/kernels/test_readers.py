@@ -9,6 +9,7 @@ import pytest
 from tests.support.outside import folded_firmware, micropython, program
 from tests.support.readers import feed, firmware, hear, hear_on_micropython, pcm_of, twin, watch_arithmetic
 from toneout.hearing import keypad_self_test, mdc_self_test
+from toneout.hearing.keypad_kernel import KEYPAD_SHOWN
 from toneout.hearing.keypad_tones import TONE_SETS_HZ
 from toneout_host.signals import damage, voice
 from toneout_host.signals.keypad import keypad
@@ -25,7 +26,10 @@ def mixture(kind):
         return join(mdc(0x23, 0, 0x3501, 6), voice.speech(1, 2), *noisy, silence(0.2), -mdc(1, 0, 9)[:1000])
     noisy = damage.noise(keypad("0123456789*#ABCD", kind, 0.045, 0.04, -30, -6, 0.01), 3, 1, -30)
     loud, quiet = keypad("19", kind, dbfs=3), keypad("55", kind, dbfs=-60)
-    return join(noisy, voice.speech(2.6, 2), loud, silence(2.39), quiet, silence(2.5), keypad("8", kind, off_s=0))
+    quick = keypad("0000", kind, 0.04, 0.03125)  # the gaps fall differently among the frames
+    return join(
+        noisy, quick, voice.speech(2.6, 2), loud, silence(2.39), quiet, silence(2.5), keypad("8", kind, off_s=0)
+    )
 
 
 @each_reader
@@ -47,7 +51,7 @@ def test_the_keypad_twin_has_the_same_sums_for_every_run(tones):
         runs.append([])
 
         def note(now, signals, reader=reader, end_run=reader._end_run):
-            runs[-1].append((now, list(reader._state[:11])))
+            runs[-1].append((now, list(reader._state[:KEYPAD_SHOWN])))
             end_run(now, signals)
 
         reader._end_run = note
@@ -147,7 +151,7 @@ def test_the_self_tests_pass_here_and_on_micropython():
 
 
 def test_the_self_tests_notice_a_fault(monkeypatch):
-    monkeypatch.setattr("toneout.hearing.keypad_kernel._HOP", 39)
+    monkeypatch.setattr("toneout.hearing.keypad_kernel.KEYPAD_HOP_SAMPLES", 78)
     monkeypatch.setattr("toneout.hearing.mdc_kernel._MDC_RING_MASK", 511)
     assert not keypad_self_test.self_test()
     assert not mdc_self_test.self_test()

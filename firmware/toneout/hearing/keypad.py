@@ -8,27 +8,65 @@ from array import array
 from math import cos
 
 from toneout.compat import const
-from toneout.hearing.keypad_kernel import follow, scan
+from toneout.hearing.keypad_kernel import (
+    KEYPAD_BIN_WIDTHS,
+    KEYPAD_COSINES,
+    KEYPAD_HOP_SAMPLES,
+    KEYPAD_KEYS,
+    KEYPAD_NEXT,
+    KEYPAD_NO_ERROR,
+    KEYPAD_NO_TILT,
+    KEYPAD_PROBES,
+    KEYPAD_PROBES_A_TONE,
+    KEYPAD_STATE_SIZE,
+    KEYPAD_UNITY,
+    KEYPAD_WORK_SIZE,
+    RUN_AGE,
+    RUN_BRIDGE_FRAMES,
+    RUN_FRAMES,
+    RUN_RECENT,
+    RUN_SEEN,
+    follow,
+    scan,
+)
 from toneout.hearing.keypad_tones import KEYS, TONE_SETS_HZ
+from toneout.hearing.mdc_kernel import SAMPLE_BIAS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-_SEEN = const(1)  # as in keypad_kernel.py
-_AGE = const(8)
-_RECENT = const(9)
-_HOP = const(80)
+_KEYPAD_RADIANS_A_HZ = const(0.001570796)  # from one sample to the next, at 4 kHz
+_KEYPAD_BIN_RADIANS = const(0.06545)  # the same for one bin
+_KEYPAD_BIN_MILLIHERTZ = const(41_667)  # 4 kHz over the window's 96 samples
+KEYPAD_FLUSH_SAMPLES = const(8 * KEYPAD_HOP_SAMPLES)  # of silence: it empties the window and ends any run
 
-_STRING_GAP = const(19_200)  # 2.4 s: encoders leave up to 2.25 s between the digits of one string
-_MOST_DIGITS = const(64)  # the rest are dropped; no code is this long
-_SHORTEST_FRAMES = const(4)  # a 40 ms digit shows in five, a 20 ms burst in three
-_MOST_ERROR = const(22)  # tenths of a percent; telephone practice accepts 1.5% and refuses 3.5%
-# The weights in a score are rounded from a logistic fit of damaged digits against scanner speech at five speeds.
-_BEST_SCORE = const(53)
-_CLEAN_FAULTS = const(21)  # a voice seldom has fewer in a frame, so each one less counts twice
-_STRING_SCORE = const(21)  # a string needs this, and _DIGIT_SCORE for each digit
-_DIGIT_SCORE = const(13)
+_KEYPAD_STRING_GAP_SAMPLES = const(19_200)  # 2.4 s: encoders leave up to 2.25 s between the digits of one string
+_KEYPAD_MOST_DIGITS = const(64)  # the rest are dropped; no code is this long
+_KEYPAD_STRAY_RATIO = const(4)  # a digit at a string's end that scores this many times under the mean is a voice
+_RUN_LEAST_SEEN = const(4)  # frames: a 40 ms digit shows in five, a 20 ms burst in three
+_RUN_LEAST_FRAMES = const(3)  # at full strength: fewer cannot show that the tones are steady
+_RUN_MOST_ERROR = const(22)  # tenths of a percent; telephone practice accepts 1.5% and refuses 3.5%
+
+# A score is in points, rounded from a logistic fit of damaged digits against scanner speech at five speeds.
+_RUN_BASE_POINTS = const(53)
+_RUN_MOST_LENGTH_POINTS = const(12)  # one a frame; a vowel can be held too, so length proves only so much
+_RUN_CLEAN_FAULTS = const(21)  # a voice seldom has fewer in a frame, so each one less counts twice
+_RUN_POINTS_A_PERCENT = const(75)  # tenths of a point, lost for each percent off frequency
+_RUN_TILT_SQUARED_A_POINT = const(64)  # one tone alone would lose 16 points, and 7 dB between the two loses 7
+_RUN_POINTS_A_WEAK_FRAME = const(2)  # a voice swells and fades, and a digit does neither
+_RUN_FEWEST_WEAK_FRAMES = const(2)  # every digit has its two edges
+_RUN_MOST_WEAK_FRAMES = const(8)  # more are a long digit's holes
+_KEYPAD_STRING_POINTS = const(21)  # a string needs this many,
+_KEYPAD_DIGIT_POINTS = const(13)  # and this many for each digit
+
+
+def _score(seen: int, frames: int, faults: int, error: int, tilt: int) -> int:
+    """How much a run is like a digit. `faults`, `error` and `tilt` are means over its frames at full strength."""
+    weak_frames = min(max(seen - frames, _RUN_FEWEST_WEAK_FRAMES), _RUN_MOST_WEAK_FRAMES)
+    gained = _RUN_BASE_POINTS + min(frames, _RUN_MOST_LENGTH_POINTS) + max(0, _RUN_CLEAN_FAULTS - faults)
+    lost = faults + error * _RUN_POINTS_A_PERCENT // 100 + tilt * tilt // _RUN_TILT_SQUARED_A_POINT
+    return gained - lost - weak_frames * _RUN_POINTS_A_WEAK_FRAME
 
 
 class KeypadReader:
@@ -36,13 +74,17 @@ class KeypadReader:
         self.tones = tones
         self.sample = self._digit_end = self._due = 0
         self.idle = True
-        self._work = work = array("H", [32768] * 283)
-        for probe in range(24):
-            hz = TONE_SETS_HZ[tones][probe // 3]
-            work[224 + probe] = 1024 + round(1024 * cos(hz * 0.001570796 + (probe % 3 - 1) * 0.06545))
-            work[248 + probe // 3] = 41_667 // hz
-        self._state = array("I", [0, 0, 1] + [0] * 11 + [_HOP - 1] + [32768] * 5)
-        self._digits: list = []  # each is its score * 16 + its key
+        self._work = work = array("H", [SAMPLE_BIAS] * KEYPAD_WORK_SIZE)
+        for probe in range(KEYPAD_PROBES):
+            tone, place = divmod(probe, KEYPAD_PROBES_A_TONE)
+            hz = TONE_SETS_HZ[tones][tone]
+            radians = hz * _KEYPAD_RADIANS_A_HZ + (place - 1) * _KEYPAD_BIN_RADIANS
+            work[KEYPAD_COSINES + probe] = KEYPAD_UNITY + round(KEYPAD_UNITY * cos(radians))
+            work[KEYPAD_BIN_WIDTHS + tone] = _KEYPAD_BIN_MILLIHERTZ // hz
+        self._state = state = array("I", [0] * KEYPAD_NEXT + [SAMPLE_BIAS] * (KEYPAD_STATE_SIZE - KEYPAD_NEXT))
+        state[RUN_FRAMES] = 1  # the kernel divides by it
+        state[KEYPAD_NEXT] = KEYPAD_HOP_SAMPLES - 1
+        self._digits: list = []  # each is its score * KEYPAD_KEYS + its key
 
     def feed(self, samples: "Any", count: int, signals: list) -> None:
         at = scan(self._state, 0, self._work, samples, count)
@@ -52,49 +94,50 @@ class KeypadReader:
         self._pass(count, signals)
 
     def skip(self, count: int, signals: list) -> None:
-        """The same as feeding silence, which after eight frames changes nothing but the time."""
-        fed = min(count, 640 + count % _HOP)
-        for start in range(0, fed, 128):
-            self.feed(array("h", bytes(256)), min(128, fed - start), signals)
+        """The same as feeding silence, which soon changes nothing but the time."""
+        fed = min(count, KEYPAD_FLUSH_SAMPLES + count % KEYPAD_HOP_SAMPLES)
+        silence = array("h", bytes(2 * KEYPAD_HOP_SAMPLES))
+        for start in range(0, fed, KEYPAD_HOP_SAMPLES):
+            self.feed(silence, min(KEYPAD_HOP_SAMPLES, fed - start), signals)
         self._pass(count - fed, signals)
 
     def _pass(self, count: int, signals: list) -> None:
         self.sample += count
         if self._digits:
-            # A run that began in time holds the string open.
             state, now = self._state, self.sample
-            self._end_string((now // _HOP - state[_AGE]) * _HOP if state[_SEEN] else now, signals)
-        self.idle = not (self._digits or self._state[_SEEN])
+            if state[RUN_SEEN]:  # A run that began in time holds the string open.
+                now = (now // KEYPAD_HOP_SAMPLES - state[RUN_AGE]) * KEYPAD_HOP_SAMPLES
+            self._end_string(now, signals)
+        self.idle = not (self._digits or self._state[RUN_SEEN])
 
     def _end_string(self, now: int, signals: list) -> None:
         digits = self._digits
-        if digits and now > self._digit_end + _STRING_GAP:
+        if digits and now > self._digit_end + _KEYPAD_STRING_GAP_SAMPLES:
             # A voice just before or after a string may add a digit, but one far poorer than the rest.
-            least = sum(digits) // len(digits) >> 2
+            least = sum(digits) // len(digits) // _KEYPAD_STRAY_RATIO
             for end in (0, -1):
                 while digits[end] < least:
                     digits.pop(end)
-            if sum(digit >> 4 for digit in digits) >= _STRING_SCORE + _DIGIT_SCORE * len(digits):
-                text = "".join(KEYS[digit & 15] for digit in digits)
+            points = sum(digit // KEYPAD_KEYS for digit in digits)
+            if points >= _KEYPAD_STRING_POINTS + _KEYPAD_DIGIT_POINTS * len(digits):
+                text = "".join(KEYS[digit % KEYPAD_KEYS] for digit in digits)
                 signals.append({"event": "dtmf", "sample": self._due, "digits": text, "tones": self.tones})
             digits.clear()
 
     def _end_run(self, now: int, signals: list) -> None:
-        key, seen, frames, faults, row, column, tilt, quiet, age = self._state[:9]
-        self._state[_SEEN] = self._state[_RECENT] = 0
+        key, seen, frames, faults, row, column, tilt, quiet, age = self._state[: RUN_AGE + 1]
+        self._state[RUN_SEEN] = self._state[RUN_RECENT] = 0
         follow(self._state, self._work)
-        start, digits = now - age * _HOP, self._digits
+        start, digits = now - age * KEYPAD_HOP_SAMPLES, self._digits
         self._end_string(start, signals)
-        if seen >= _SHORTEST_FRAMES and frames > 2:
-            error = max(abs(row - 128 * frames), abs(column - 128 * frames)) // frames
-            tilt = abs(tilt - 32 * frames) // frames
-            faults //= frames
-            score = _BEST_SCORE + min(frames, 12) - faults - error * 3 // 4 - tilt * tilt // 64
-            score += max(0, _CLEAN_FAULTS - faults) - 2 * min(max(seen - frames, 2), 8)
+        if seen >= _RUN_LEAST_SEEN and frames >= _RUN_LEAST_FRAMES:
+            error = max(abs(row - KEYPAD_NO_ERROR * frames), abs(column - KEYPAD_NO_ERROR * frames)) // frames
+            score = _score(seen, frames, faults // frames, error, abs(tilt - KEYPAD_NO_TILT * frames) // frames)
             # In noise, another key may win a frame in the middle of a digit.
-            resumed = digits and key == digits[-1] & 15 and start <= self._digit_end + 3 * _HOP
-            if resumed or (score > 0 and error <= _MOST_ERROR):
-                self._digit_end = now - quiet * _HOP
-                if not resumed and len(digits) < _MOST_DIGITS:
-                    digits.append(score << 4 | key)
-        self._due = max(now, self._digit_end + _STRING_GAP + 1)
+            soon = start <= self._digit_end + RUN_BRIDGE_FRAMES * KEYPAD_HOP_SAMPLES
+            resumed = soon and digits and key == digits[-1] % KEYPAD_KEYS
+            if resumed or (score > 0 and error <= _RUN_MOST_ERROR):
+                self._digit_end = now - quiet * KEYPAD_HOP_SAMPLES
+                if not resumed and len(digits) < _KEYPAD_MOST_DIGITS:
+                    digits.append(score * KEYPAD_KEYS + key)
+        self._due = max(now, self._digit_end + _KEYPAD_STRING_GAP_SAMPLES + 1)

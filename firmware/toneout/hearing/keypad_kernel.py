@@ -7,47 +7,64 @@ some are arguments for that reason alone.
 """
 
 from toneout.compat import const, ptr16, ptr32, viper
+from toneout.hearing.mdc_kernel import SAMPLE_BIAS
 
-_BIAS = const(32768)
-# `work`, 16 bits each. A probe is a bin: tone * 3 + 1 is on a tone, and its neighbours are one bin below and above.
-_FRAME = const(128)  # before it, a ring of filtered samples
-_COSINES = const(224)  # 1024 + 1024 cos, for each probe
-_BIN_WIDTHS = const(248)  # for each tone, in tenths of a percent of its frequency
-_SHARES = const(256)  # each probe's share of the frame's energy; three bins that hold it all add up to 6144
-_TRAITS = const(280)  # the frame's row error + 128, column error + 128, and the column's part of the pair in 64ths
+KEYPAD_HOP_SAMPLES = const(80)  # 10 ms from one frame to the next
+KEYPAD_WINDOW = const(96)  # 24 ms at 4 kHz: long enough to tell one row from the next, and shorter than a gap
+KEYPAD_TONES = const(8)  # four rows, then four columns
+KEYPAD_PROBES_A_TONE = const(3)  # a probe is a bin: one below the tone, the one on it, and one above
+KEYPAD_PROBES = const(KEYPAD_TONES * KEYPAD_PROBES_A_TONE)
+KEYPAD_KEYS = const(16)  # as a key, this stands for none
+KEYPAD_UNITY = const(1024)  # a cosine of 1
+KEYPAD_NO_ERROR = const(128)  # added to a frequency error, which is in tenths of a percent
+KEYPAD_NO_TILT = const(32)  # the column's part of the pair, in 64ths, when the two are equal
+
+# `work`, 16 bits each.
+_KEYPAD_FRAME = const(128)  # before it, a ring of filtered samples
+KEYPAD_COSINES = const(_KEYPAD_FRAME + KEYPAD_WINDOW)  # KEYPAD_UNITY * (1 + cos), for each probe
+KEYPAD_BIN_WIDTHS = const(KEYPAD_COSINES + KEYPAD_PROBES)  # for each tone, in tenths of a percent of its frequency
+# Each probe's share of the frame's energy; three bins that hold it all add up to 6144.
+KEYPAD_SHARES = const(KEYPAD_BIN_WIDTHS + KEYPAD_TONES)
+_KEYPAD_TRAITS = const(KEYPAD_SHARES + KEYPAD_PROBES)  # the frame's row error, column error and tilt
+KEYPAD_WORK_SIZE = const(_KEYPAD_TRAITS + 3)
+
 # `state`, 32 bits each: first the run,
-_KEY = const(0)
-_SEEN = const(1)  # frames that showed the key; 0 while there is no run
-_FRAMES = const(2)  # those of them at full strength, over which the sums are taken
-_FAULTS = const(3)
-_SUMS = const(4)  # of the three traits
-_QUIET = const(7)  # frames since the last at full strength
-_AGE = const(8)
-_RECENT = const(9)  # the power that it has had lately
-_PEAK = const(10)
-# then the newest frame's key (16 for none) and energy,
-_SHOWN = const(11)
-_ENERGY = const(12)
-# then the ring's position, that at which the next frame ends, and the last five samples.
-_POSITION = const(13)
-_NEXT = const(14)
-_DELAYS = const(15)
+_RUN_KEY = const(0)
+RUN_SEEN = const(1)  # frames that showed the key; 0 while there is no run
+RUN_FRAMES = const(2)  # those of them at full strength, over which the sums are taken
+_RUN_FAULTS = const(3)
+_RUN_SUMS = const(4)  # of the three traits
+_RUN_QUIET = const(7)  # frames since the last at full strength
+RUN_AGE = const(8)
+RUN_RECENT = const(9)  # the power that it has had lately
+_RUN_PEAK = const(10)
+_RUN_SHORTFALL = const(11)  # what the last frame at full strength lacked of _RUN_EDGES_EIGHTHS
+# then the newest frame's key and energy,
+KEYPAD_SHOWN = const(12)
+KEYPAD_ENERGY = const(13)
+# then the ring's position, that at which the next frame ends, and the last samples.
+KEYPAD_POSITION = const(14)
+KEYPAD_NEXT = const(15)
+_KEYPAD_DELAYS = const(16)
+KEYPAD_STATE_SIZE = const(_KEYPAD_DELAYS + 5)
 
-_QUIETEST = const(100)  # the energy of a pair at about -62 dBFS each
-_PAIR_SHARE = const(1600)  # what a pair 1.5% off frequency keeps in as much noise
-_WEAKER_SHARE = const(60)  # 19 dB under the whole frame
-_HOP = const(40)  # at 4 kHz
+KEYPAD_LEAST_ENERGY = const(100)  # that of a pair at about -62 dBFS each
+KEYPAD_PAIR_SHARE = const(1600)  # what a pair 1.5% off frequency keeps in as much noise
+KEYPAD_WEAKER_SHARE = const(60)  # 19 dB under the whole frame
+RUN_BRIDGE_FRAMES = const(3)  # the most between two frames at full strength that have a 20 ms hole between them
+# The power of those two together, in eighths of the digit's: beside a 30 ms gap it is 7, and beside the hole over 11.
+_RUN_EDGES_EIGHTHS = const(9)
 
 
 @viper
-def _window(work: ptr16, i: int, oldest: int) -> int:
-    """Copy the frame out under a parabola, and return a sixteenth of its energy."""
+def _window(work: ptr16, i: int, before: int) -> int:
+    """Copy out the frame that follows `before` in the ring under a parabola, and return a sixteenth of its energy."""
     energy = 0
-    while i < 96:
-        level = (96 - i) * (i + 1) * (work[(i + oldest) & 127] - _BIAS) >> 12
-        work[i + _FRAME] = level + _BIAS
-        energy += (level * level + 8) >> 4
+    while i < KEYPAD_WINDOW:
         i += 1
+        level = (work[(i + before) & 127] - SAMPLE_BIAS) * i * (KEYPAD_WINDOW + 1 - i) >> 12
+        work[i + (_KEYPAD_FRAME - 1)] = level + SAMPLE_BIAS
+        energy += (level * level + 8) >> 4
     return energy
 
 
@@ -60,11 +77,11 @@ def _probe(cosine: int, i: int, work: ptr16, probe: int, stop: int, stride: int,
         shift += 1
     best = 0
     while probe < stop:
-        cosine = work[probe + _COSINES] - 1024
-        rest = _BIAS * 512 // (1024 - cosine)  # where the bias alone would hold the recurrence
+        cosine = work[probe + KEYPAD_COSINES] - KEYPAD_UNITY
+        rest = SAMPLE_BIAS * 512 // (KEYPAD_UNITY - cosine)  # where the bias alone would hold the recurrence
         a = b = rest
-        i = _FRAME
-        while i < _FRAME + 96:
+        i = _KEYPAD_FRAME
+        while i < _KEYPAD_FRAME + KEYPAD_WINDOW:
             a = (cosine * b >> 9) + work[i] - a
             b = (cosine * a >> 9) + work[i + 1] - b
             a = (cosine * b >> 9) + work[i + 2] - a
@@ -73,7 +90,7 @@ def _probe(cosine: int, i: int, work: ptr16, probe: int, stop: int, stride: int,
         a = (a - rest) >> shift
         b = (b - rest) >> shift
         share = (a * a + (b - (cosine * a >> 9)) * b) * 8 // energy & 0x3FFF
-        work[probe + _SHARES] = share
+        work[probe + KEYPAD_SHARES] = share
         if share > best >> 2:
             best = share * 4 + (probe // 3 & 3)
         probe += stride
@@ -83,66 +100,76 @@ def _probe(cosine: int, i: int, work: ptr16, probe: int, stop: int, stride: int,
 @viper
 def follow(state: ptr32, work: ptr16) -> int:
     """Add the newest frame to the run, or return 1 if the run is over: then clear it, and call again."""
-    key = state[_SHOWN]
-    seen = state[_SEEN]
+    key = state[KEYPAD_SHOWN]
+    seen = state[RUN_SEEN]
     if seen:
-        state[_QUIET] += 1
-        state[_AGE] += 1
-        # Four frames bridge a 20 ms hole but not a 40 ms gap. Three hours keep the sums within 30 bits.
-        if state[_QUIET] >> 2 | state[_AGE] >> 20:
+        state[_RUN_QUIET] += 1
+        state[RUN_AGE] += 1
+        # Over after more than RUN_BRIDGE_FRAMES, or after three hours, which keeps the sums within 30 bits.
+        if state[_RUN_QUIET] >> 2 | state[RUN_AGE] >> 20:
             return 1
     if key >> 4:
         return 0
     pair = share = group = 0
     tone = key >> 2
     while group < 2:
-        below = work[tone * 3 + _SHARES]
-        above = work[tone * 3 + (_SHARES + 2)]
-        share = work[tone * 3 + (_SHARES + 1)] + below + above
-        work[group + _TRAITS] = work[tone + _BIN_WIDTHS] * (above - below) // share + 128  # their centroid
+        below = work[tone * 3 + KEYPAD_SHARES]
+        above = work[tone * 3 + (KEYPAD_SHARES + 2)]
+        share = work[tone * 3 + (KEYPAD_SHARES + 1)] + below + above
+        # The error is the centroid of the three bins.
+        work[group + _KEYPAD_TRAITS] = work[tone + KEYPAD_BIN_WIDTHS] * (above - below) // share + KEYPAD_NO_ERROR
         pair += share
         tone = (key & 3) + 4
         group += 1
-    work[group + _TRAITS] = share * 64 // pair  # mpy-cross 1.29 miscompiles a constant index this big for the ESP32
-    power = (state[_ENERGY] >> 5) * (pair >> 8)
-    recent = (state[_RECENT] >> 3) * 5
+    # mpy-cross 1.29 miscompiles a constant index this big for the ESP32.
+    work[group + _KEYPAD_TRAITS] = share * (2 * KEYPAD_NO_TILT) // pair
+    power = (state[KEYPAD_ENERGY] >> 5) * (pair >> 8)
+    eighth = state[RUN_RECENT] >> 3
+    recent = eighth * 5
     if power * 3 >= recent:  # if not, the window is sliding off the digit
-        if (key ^ state[_KEY]) | int(seen == 0):
+        if (key ^ state[_RUN_KEY]) | int(seen == 0):
             if seen > 2:
                 return 1
-            state[_KEY] = key
-            state[_AGE] = state[_PEAK] = seen = 0
+            state[_RUN_KEY] = key
+            state[RUN_AGE] = state[_RUN_PEAK] = seen = 0
+        elif power < state[_RUN_SHORTFALL] and state[_RUN_QUIET] == RUN_BRIDGE_FRAMES:
+            # A 30 ms gap can hide as few frames as a 20 ms hole, so the two frames on either side decide.
+            state[_RUN_QUIET] = RUN_BRIDGE_FRAMES + 1  # as after any other gap
+            return 1
+        shortfall = eighth * _RUN_EDGES_EIGHTHS - power
+        state[_RUN_SHORTFALL] = shortfall if shortfall > 0 else 0
         # A frame twice as strong as any before shows that the window was still sliding on; the sums start again.
-        keep = int(power >> 1 < state[_PEAK])
+        keep = int(power >> 1 < state[_RUN_PEAK])
         faults = 103 - pair // 61
         group = 0
         while group < 3:
-            trait = work[group + _TRAITS]
-            total = state[group + _SUMS]
-            wander = (trait - total // state[_FRAMES]) * keep
+            trait = work[group + _KEYPAD_TRAITS]
+            total = state[group + _RUN_SUMS]
+            wander = (trait - total // state[RUN_FRAMES]) * keep
             faults += (wander >> 31 | 1) * wander << group >> 1
-            state[group + _SUMS] = total * keep + trait
+            state[group + _RUN_SUMS] = total * keep + trait
             group += 1
-        state[_FAULTS] = state[_FAULTS] * keep + faults
-        state[_FRAMES] = state[_FRAMES] * keep + 1
-        state[_QUIET] = 0
-        if power > state[_PEAK]:
-            state[_PEAK] = power
-    state[_SEEN] = seen + 1
-    state[_RECENT] = power if power > recent else recent
+        state[_RUN_FAULTS] = state[_RUN_FAULTS] * keep + faults
+        state[RUN_FRAMES] = state[RUN_FRAMES] * keep + 1
+        state[_RUN_QUIET] = 0
+        if power > state[_RUN_PEAK]:
+            state[_RUN_PEAK] = power
+    state[RUN_SEEN] = seen + 1
+    state[RUN_RECENT] = power if power > recent else recent
     return 0
 
 
 @viper
-def _frame(work: ptr16, state: ptr32, oldest: int) -> int:
-    energy = int(_window(work, 0, oldest))
-    state[_ENERGY] = energy
-    state[_SHOWN] = 16
-    if energy >= _QUIETEST:
+def _frame(work: ptr16, state: ptr32, before: int) -> int:
+    energy = int(_window(work, 0, before))
+    state[KEYPAD_ENERGY] = energy
+    state[KEYPAD_SHOWN] = KEYPAD_KEYS
+    if energy >= KEYPAD_LEAST_ENERGY:
         row = int(_probe(0, 0, work, 1, 12, 3, energy))
         column = int(_probe(0, 0, work, 13, 24, 3, energy))
-        if (row - 4 * _WEAKER_SHARE) | (column - 4 * _WEAKER_SHARE) | ((row >> 2) + (column >> 2) - _PAIR_SHARE) >= 0:
-            state[_SHOWN] = (row & 3) * 4 + (column & 3)
+        spare = (row >> 2) + (column >> 2) - KEYPAD_PAIR_SHARE
+        if spare | (row - 4 * KEYPAD_WEAKER_SHARE) | (column - 4 * KEYPAD_WEAKER_SHARE) >= 0:
+            state[KEYPAD_SHOWN] = (row & 3) * 4 + (column & 3)
             row = (row & 3) * 3
             column = (column & 3) * 3 + 12
             _probe(0, 0, work, row, row + 3, 2, energy)
@@ -153,22 +180,22 @@ def _frame(work: ptr16, state: ptr32, oldest: int) -> int:
 @viper
 def scan(state: ptr32, at: int, work: ptr16, samples: ptr16, stop: int) -> int:
     """Take samples from `at` until a run is over, and return the index after the last; -1 if all were taken."""
-    n = state[_POSITION]
-    a = state[_DELAYS]
-    b = state[_DELAYS + 1]
-    c = state[_DELAYS + 2]
-    d = state[_DELAYS + 3]
-    e = state[_DELAYS + 4]
+    n = state[KEYPAD_POSITION]
+    a = state[_KEYPAD_DELAYS]
+    b = state[_KEYPAD_DELAYS + 1]
+    c = state[_KEYPAD_DELAYS + 2]
+    d = state[_KEYPAD_DELAYS + 3]
+    e = state[_KEYPAD_DELAYS + 4]
     ended = -1
     while at < stop:
-        level = (samples[at] + _BIAS) & 65535
+        level = (samples[at] + SAMPLE_BIAS) & 65535
         at += 1
         if n & 1:
             # Taps 1 2 1 -1 -2 -1: flat within 2.3 dB over both sets, 16 dB down at 100 Hz, 14 dB where aliases begin.
-            work[n >> 1] = ((a * 2 + level + b - c - d - d - e) >> 4) + _BIAS
-            if state[_NEXT] == n:
-                state[_NEXT] = (n + 2 * _HOP) & 255
-                if int(_frame(work, state, (n >> 1) + 33)):
+            work[n >> 1] = (((a - d) * 2 + level + b - c - e) >> 4) + SAMPLE_BIAS
+            if state[KEYPAD_NEXT] == n:
+                state[KEYPAD_NEXT] = (n + KEYPAD_HOP_SAMPLES) & 255
+                if int(_frame(work, state, (n >> 1) + (_KEYPAD_FRAME - KEYPAD_WINDOW))):
                     ended = stop = at
         e = d
         d = c
@@ -176,10 +203,10 @@ def scan(state: ptr32, at: int, work: ptr16, samples: ptr16, stop: int) -> int:
         b = a
         a = level
         n = (n + 1) & 255
-    state[_POSITION] = n
-    state[_DELAYS] = a
-    state[_DELAYS + 1] = b
-    state[_DELAYS + 2] = c
-    state[_DELAYS + 3] = d
-    state[_DELAYS + 4] = e
+    state[KEYPAD_POSITION] = n
+    state[_KEYPAD_DELAYS] = a
+    state[_KEYPAD_DELAYS + 1] = b
+    state[_KEYPAD_DELAYS + 2] = c
+    state[_KEYPAD_DELAYS + 3] = d
+    state[_KEYPAD_DELAYS + 4] = e
     return ended

@@ -5,7 +5,7 @@ TONE_SETS_HZ = {  # four rows, then four columns
     "dtmf": (697, 770, 852, 941, 1209, 1336, 1477, 1633),
     "knox": (606, 672, 743, 820, 1052, 1162, 1279, 1430),
 }
-_ON_A_KEYPAD = 0.007  # any wider would take in 600.9 and 1153.4 Hz
+_ON_A_KEYPAD = 0.007  # of the frequency; any wider would take in 600.9 and 1153.4 Hz
 
 
 def may_be_digits(signal: dict, knox: dict) -> bool:

@@ -2,18 +2,27 @@
 
 from array import array
 
+from toneout.compat import const
 from toneout.hearing.mdc import MdcReader
 from toneout.links.radio_mdc import MdcSource
+
+_MDC_TEST_STATUS = const(2)
+_MDC_TEST_UNIT = const(0x3501)
+_MDC_TEST_GAIN = const(128)  # the transmitter's usual level
+_MDC_TEST_BLOCK_SAMPLES = const(64)
+_MDC_TEST_FLIP_SAMPLE = const(768)  # the start of a block inside the packet
+_MDC_TEST_FLIPPED_SAMPLES = const(16)  # 2 ms
+_MDC_TEST_DECIDED_SAMPLE = const(1409)  # where a sound reader reports the burst
 
 
 def self_test() -> bool:
     """The reader must hear what the modulator makes, upside down for 2 ms so that there are bits to correct."""
-    source, reader = MdcSource(2, 0x3501, 0, 128), MdcReader()
-    samples = array("h", bytes(128))
+    source, reader = MdcSource(_MDC_TEST_STATUS, _MDC_TEST_UNIT, 0, _MDC_TEST_GAIN), MdcReader()
+    samples = array("h", bytes(2 * _MDC_TEST_BLOCK_SAMPLES))
     signals: list = []
-    while source.fill(samples, 64):
-        if reader.sample == 768:
-            for i in range(16):
+    while source.fill(samples, _MDC_TEST_BLOCK_SAMPLES):
+        if reader.sample == _MDC_TEST_FLIP_SAMPLE:
+            for i in range(_MDC_TEST_FLIPPED_SAMPLES):
                 samples[i] = -samples[i]
-        reader.feed(samples, 64, signals)
-    return signals == [{"event": "mdc", "sample": 1409, "op": "46", "arg": "02", "unit": "3501"}]
+        reader.feed(samples, _MDC_TEST_BLOCK_SAMPLES, signals)
+    return signals == [{"event": "mdc", "sample": _MDC_TEST_DECIDED_SAMPLE, "op": "46", "arg": "02", "unit": "3501"}]

@@ -7,22 +7,27 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from toneout.hearing.keypad import KeypadReader
-from toneout.hearing.keypad_kernel import follow
+from toneout.hearing.keypad import KEYPAD_FLUSH_SAMPLES, KeypadReader
+from toneout.hearing.keypad_kernel import (
+    KEYPAD_COSINES,
+    KEYPAD_ENERGY,
+    KEYPAD_HOP_SAMPLES,
+    KEYPAD_KEYS,
+    KEYPAD_LEAST_ENERGY,
+    KEYPAD_PAIR_SHARE,
+    KEYPAD_PROBES,
+    KEYPAD_SHARES,
+    KEYPAD_SHOWN,
+    KEYPAD_UNITY,
+    KEYPAD_WEAKER_SHARE,
+    KEYPAD_WINDOW,
+    RUN_SEEN,
+    follow,
+)
+from toneout.hearing.mdc_kernel import SAMPLE_BIAS
 
-# These are the kernel's, which MicroPython's compiler keeps private.
-_BIAS = 32768
-_COSINES = 224
-_SHARES = 256
-_SEEN = 1
-_SHOWN = 11
-_ENERGY = 12
-_QUIETEST = 100
-_PAIR_SHARE = 1600
-_WEAKER_SHARE = 60
-_HOP = 80
-_SPAN = 196  # the samples behind one frame: 96 at half rate, through six taps
-_WINDOW = np.array([(96 - i) * (i + 1) for i in range(96)], np.int32)[:, None]
+_SPAN = 2 * KEYPAD_WINDOW + 4  # the samples behind one frame: the window at half rate, through six taps
+_WINDOW = np.array([(KEYPAD_WINDOW - i) * (i + 1) for i in range(KEYPAD_WINDOW)], np.int32)[:, None]
 
 _LARGEST_BATCH = 65536
 # A batch costs a millisecond however small. No string ends within a second of its digits, so audio may wait that long.
@@ -33,7 +38,7 @@ Integers = NDArray[Any]
 
 def _shares(frames: Integers, cosines: Integers, energy: Integers) -> Integers:
     """Goertzel's recurrence: a frame is a column of `frames`, and a probe a row of `cosines`."""
-    rest = np.broadcast_to(_BIAS * 512 // (1024 - cosines), (len(cosines), len(energy)))
+    rest = np.broadcast_to(SAMPLE_BIAS * 512 // (KEYPAD_UNITY - cosines), (len(cosines), len(energy)))
     a, b = rest.copy(), rest.copy()
     for levels in frames:
         product = cosines * b
@@ -49,8 +54,8 @@ def _shares(frames: Integers, cosines: Integers, energy: Integers) -> Integers:
 class FastKeypadReader(KeypadReader):
     def __init__(self, tones: str) -> None:
         super().__init__(tones)
-        self._cosines = np.array(self._work[_COSINES : _COSINES + 24], np.int32) - 1024
-        self._history = np.zeros(_SPAN - _HOP, np.int16)
+        self._cosines = np.array(self._work[KEYPAD_COSINES : KEYPAD_COSINES + KEYPAD_PROBES], np.int32) - KEYPAD_UNITY
+        self._history = np.zeros(_SPAN - KEYPAD_HOP_SAMPLES, np.int16)
         self._waiting: list[NDArray[np.int16]] = []
         self._waiting_count = 0
 
@@ -74,7 +79,7 @@ class FastKeypadReader(KeypadReader):
                 self._catch_up(signals)
 
     def skip(self, count: int, signals: list) -> None:
-        fed = min(count, 8 * _HOP + count % _HOP)
+        fed = min(count, KEYPAD_FLUSH_SAMPLES + count % KEYPAD_HOP_SAMPLES)
         self.feed(np.zeros(fed, np.int16), fed, signals)
         if count > fed:
             self._catch_up(signals)
@@ -85,20 +90,20 @@ class FastKeypadReader(KeypadReader):
             return
         raw = np.concatenate([self._history, *self._waiting], dtype=np.int16)
         count, self._waiting, self._waiting_count = self._waiting_count, [], 0
-        frame_count = (len(raw) - _SPAN) // _HOP + 1
-        self._history = raw[frame_count * _HOP :]
+        frame_count = (len(raw) - _SPAN) // KEYPAD_HOP_SAMPLES + 1
+        self._history = raw[frame_count * KEYPAD_HOP_SAMPLES :]
         found = self._find(raw.astype(np.int32)) if frame_count and raw.any() else {}
         state, work = self._state, self._work
         for index in range(frame_count):
             if index in found:
-                state[_SHOWN], state[_ENERGY], *shares = found[index]
-                work[_SHARES : _SHARES + 24] = array("H", shares)
-            elif state[_SEEN]:
-                state[_SHOWN] = 16
+                state[KEYPAD_SHOWN], state[KEYPAD_ENERGY], *shares = found[index]
+                work[KEYPAD_SHARES : KEYPAD_SHARES + KEYPAD_PROBES] = array("H", shares)
+            elif state[RUN_SEEN]:
+                state[KEYPAD_SHOWN] = KEYPAD_KEYS
             else:
                 continue
             if follow(state, work):
-                self._end_run((self.sample // _HOP + index + 1) * _HOP, signals)
+                self._end_run((self.sample // KEYPAD_HOP_SAMPLES + index + 1) * KEYPAD_HOP_SAMPLES, signals)
         self._pass(count, signals)
 
     def _find(self, raw: Integers) -> dict[int, list[int]]:
@@ -106,19 +111,24 @@ class FastKeypadReader(KeypadReader):
         difference = raw[3:] - raw[:-3]
         last = len(difference) - 2
         band = (difference[0:last:2] + 2 * difference[1 : last + 1 : 2] + difference[2::2]) >> 4
-        frames = np.multiply(sliding_window_view(band, 96)[:: _HOP // 2].T, _WINDOW, order="C") >> 12
+        frames = (
+            np.multiply(sliding_window_view(band, KEYPAD_WINDOW)[:: KEYPAD_HOP_SAMPLES // 2].T, _WINDOW, order="C")
+            >> 12
+        )
         energy = ((frames * frames + 8) >> 4).sum(axis=0, dtype=np.int32)
-        frames += _BIAS
+        frames += SAMPLE_BIAS
         on_tones = _shares(frames, self._cosines[1::3, None], energy).reshape(2, 4, -1)
         most = on_tones.max(axis=1)
         kept = np.flatnonzero(
-            (energy >= _QUIETEST) & (most.min(axis=0) >= _WEAKER_SHARE) & (most.sum(axis=0) >= _PAIR_SHARE)
+            (energy >= KEYPAD_LEAST_ENERGY)
+            & (most.min(axis=0) >= KEYPAD_WEAKER_SHARE)
+            & (most.sum(axis=0) >= KEYPAD_PAIR_SHARE)
         )
         if not len(kept):
             return {}
         row, column = on_tones[:, :, kept].argmax(axis=1)
         beside = np.array([row * 3, row * 3 + 2, column * 3 + 12, column * 3 + 14])
-        shares = np.zeros((24, len(kept)), np.int32)
+        shares = np.zeros((KEYPAD_PROBES, len(kept)), np.int32)
         shares[1::3] = on_tones.reshape(8, -1)[:, kept]
         np.put_along_axis(shares, beside, _shares(frames[:, kept], self._cosines[beside], energy[kept]), 0)
         return dict(zip(kept.tolist(), np.vstack([row * 4 + column, energy[kept], shares]).T.tolist(), strict=True))
