@@ -101,7 +101,7 @@ class Life:
         while World.ms < end_ms:
             if 0 < self.cut_ms <= World.ms:
                 raise PowerCut
-            if self.clip or app.deaf or World.ms < self.listen_until_ms:
+            if self.clip or app.transmitting or World.ms < self.listen_until_ms:
                 self.turn()
                 continue
             radio = app.links.get("radio")

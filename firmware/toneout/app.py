@@ -20,6 +20,8 @@ _SAVE_WITHIN_MS = const(20_000)
 _TRAFFIC_MS = const(30_000)
 _TRAFFIC_BURST_MS = const(900_000)
 _UNRECORDED = ("output", "status", "input", "mdc", "dtmf")
+# These wait until the flash knows of them: a siren's motor may dip the power, and a one-time code must not work twice.
+_STORE_FIRST = ("siren", "knox_")
 LINK_KEYS = {"radio": ("radio",), "net": ("network", "mqtt", "webhook", "ntfy", "web")}
 
 
@@ -34,7 +36,7 @@ class App:
         self.station = station = Station(self.config, self.state, self.now_ms)
         self.links: dict = {}
         self.listeners: list = []
-        self.deaf = self.stale_hearing = self.links_paused = self._heard = False
+        self.transmitting = self.stale_hearing = self.links_paused = self._heard = False
         self._lost = port.samples_lost
         self._second_ms = self._traffic_ms = self.links_ms = self.now_ms
         self._write_by_ms = 0
@@ -46,7 +48,12 @@ class App:
         station.clock.set(port.read_clock(), "board")
         station.configure(self.config)
         self.panel = Panel(port, station)
-        station.incidents.restore()
+        station.restore()
+        if station.siren.runs:
+            # Unless the flash can count the tries, a motor that dips the power would be tried for ever.
+            station.keep()
+            if not self.state.save():
+                station.siren.stop("not_after_reset")
         if fault:
             station.emit("config", "fallback", cause=fault)
             station.troubles.set("settings", True)
@@ -60,7 +67,14 @@ class App:
         try:
             return getattr(control, name)(self, *arguments)
         finally:
-            for module in ("control", "store.validate", "store.sections", "store.section", "store.hours"):
+            for module in (
+                "control",
+                "store.validate",
+                "store.sections",
+                "store.section",
+                "store.hours",
+                "store.settings",
+            ):
                 unload("toneout." + module)
 
     def reconfigure(self, document: dict, source: str, setup: "dict | None" = None) -> list:
@@ -71,6 +85,11 @@ class App:
         from toneout.status import status
 
         return status(self)
+
+    @property
+    def deaf(self) -> bool:
+        """The released name of `transmitting`."""
+        return self.transmitting
 
     @property
     def settings(self) -> "Any":
@@ -113,7 +132,7 @@ class App:
         port, station, hearing = self.port, self.station, self.hearing
         self.now_ms = now_ms = port.now_ms()
         # Inputs first, so that the lock-out and the carrier are known before anything is decided.
-        station.now_ms = now_ms
+        station.context.now_ms = now_ms
         self.panel.read(now_ms)
         station.advance(now_ms)
         for _ in range(_MAX_BLOCKS):
@@ -123,22 +142,30 @@ class App:
             if port.samples_lost != self._lost:
                 hearing.skip(port.samples_lost - self._lost)
                 self._lost = port.samples_lost
-            if self.deaf or samples is None:
+            if samples is None:
                 hearing.skip(count)
             else:
                 hearing.feed(samples, count)
             port.feed_watchdog()
         if hearing.signals:
-            self._heard = True
+            radio = self.links.get("radio")
             for signal in hearing.signals:
-                station.signal(signal, self._pages)
+                if not (radio and radio.is_own(signal)):
+                    station.signal(signal, self._pages)
+                    self._voice()
             hearing.signals.clear()
         if self.panel.blink(now_ms):
-            self._heard = self._heard or hearing.busy
+            if hearing.busy and not self.transmitting:
+                self._voice()
             if station.knox:
                 station.knox.tick(now_ms)
         if station.events:
             self._dispatch()
+
+    def _voice(self) -> None:
+        self._heard = True
+        if self.station.speakers.paged:
+            self.station.speakers.voice()
 
     def _second(self) -> None:
         station, hearing, now_ms = self.station, self.hearing, self.now_ms
@@ -186,7 +213,7 @@ class App:
         if name == "radio":
             self.port.stop_audio()
             self.station.outputs.release("ptt")
-            self.deaf = False
+            self.transmitting = False
 
     def _link_failed(self, name: str, error: Exception) -> None:
         """A link's fault must never reach the decoder. It is dropped, and built again in a minute."""
@@ -199,12 +226,16 @@ class App:
     def _dispatch(self) -> None:
         station = self.station
         station.refresh_lights()
-        events, station.events = station.events, []
-        if self.state.urgent:
-            self.state.save()
+        station.keep()
+        events = station.events[:]
+        station.events.clear()
         for event in events:
             if event["event"] == "output":
+                if self.state.urgent and event["on"] and event["name"][:5] in _STORE_FIRST:
+                    self.state.save()
                 self.port.write_output(event["name"], event["on"])
+        if self.state.urgent:
+            self.state.save()
         utc = station.clock.utc()
         for event in events:
             event["utc"], event["up_ms"] = utc, self.now_ms
@@ -229,7 +260,7 @@ class App:
 
     def _write(self) -> None:
         """One write a turn, at a moment when its stall costs nothing, unless it has waited too long for one."""
-        if self.deaf:
+        if self.transmitting:
             return
         if self.port.may_write(self.hearing):
             self._write_by_ms = 0
@@ -239,9 +270,16 @@ class App:
             self.state.save()
             self._write_by_ms = 0
 
-    def close(self) -> None:
-        """An orderly end: outputs rest, links say goodbye, and all that waits is written."""
+    def close(self, crashed: bool = False) -> None:
+        """An orderly end: outputs rest, links say goodbye, and all that waits is written.
+
+        Only after a crash may a siren come back.
+        """
         self.port.rest()
+        if not crashed:
+            self.station.alerting.stop("stopped")
+        self.station.context.unsaved = True
+        self.station.keep()
         for name in list(self.links):
             self.stop_link(name)
         self.journal.drain()

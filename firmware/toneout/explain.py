@@ -1,7 +1,8 @@
 """An event in plain words. The sentences stay in words/*.txt, out of the board's memory.
 
 A line there is `event.why = Sentence with {field}.`; `event = ...` serves when there is no line for the reason, and
-`event.unnamed` when the event's name is null. A trouble that has ended is introduced by the line `cleared`.
+`event.unnamed` when the event's name is null. A trouble that has ended is introduced by the line `cleared`,
+and a page at the time of a scheduled test is followed by the line `likely_test`.
 """
 
 import os
@@ -51,7 +52,7 @@ def explain(event: dict, words: "dict | None" = None) -> str:
     if "name" in event and event["name"] is None:
         keys.insert(1, kind + ".unnamed")
     if words is None:
-        words = _look_up(keys + ["cleared"] * (kind == "trouble"))
+        words = _look_up(keys + ["cleared"] * (kind == "trouble") + ["likely_test"] * ("likely_test" in event))
     for key in keys:
         if key in words:
             # Split first and fill afterwards, so that braces in a user's text stay text.
@@ -61,5 +62,5 @@ def explain(event: dict, words: "dict | None" = None) -> str:
             for part in parts[1:]:
                 field, _, rest = part.partition("}")
                 text += _spelled(event.get(field)) + rest
-            return text
+            return text + " " + words["likely_test"] if event.get("likely_test") else text
     return ("%s %s" % (kind, event.get("why") or "")).strip().replace("_", " ")

@@ -3,6 +3,7 @@
 from toneout.calendar import DAY, windows_on, within
 from toneout.station.incidents import STEPS
 from toneout.station.lights import STATES
+from toneout.station.rules import by_hours
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def status(app: "App") -> dict:
         "states": [STATES[i][0] for i in station.states],
         "outputs": station.outputs.names_on(),
         "siren": {
-            "why": station.siren.verdict(True, utc),
+            "why": by_hours(station.context, station.clock, utc),
             "allowed": station.siren_allowed,
             "until": None if utc is None else _next_change(station, utc),
             "quiet_until": station.state.get("quiet_until", None),

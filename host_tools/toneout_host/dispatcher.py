@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from toneout.store.section import shown, suggest
+from toneout_host.coded_pages import coded_audio, signal_of
 from toneout_host.counties import load_dispatch
 from toneout_host.errors import InputError
 from toneout_host.signals import alerts, damage, tones
@@ -31,6 +32,9 @@ def find_page(config: dict[str, Any], name: str) -> Any:
 
 
 def page_audio(page: Any, p25: bool = False) -> Audio:
+    """A page that comes by a contact is not on our receiver at all."""
+    if signal := signal_of(page):
+        return coded_audio(*signal, TONE_DBFS) if signal[0] != "input" else silence(0.1)
     hz = [tenths / 10 for tenths in page.tones]
     timing = [ms / 1000 for ms in page.timing_ms]
     return tones.page(damage.p25_grid(hz) if p25 else hz, timing, TONE_DBFS, page.gap_ms / 1000)
@@ -38,7 +42,14 @@ def page_audio(page: Any, p25: bool = False) -> Audio:
 
 def _neighbour(config: dict[str, Any]) -> Audio:
     ours = np.array([tenths / 10 for page in config["pages"] for tenths in page.tones])
-    return tones.page(max(_NEIGHBOURS, key=lambda pair: np.abs(np.log(ours[:, None] / pair)).min()), dbfs=TONE_DBFS)
+    furthest = max(_NEIGHBOURS, key=lambda pair: np.abs(np.log(ours[:, None] / pair)).min(initial=np.inf))
+    return tones.page(furthest, dbfs=TONE_DBFS)
+
+
+def close_contact(simulation: Simulation, page: Any) -> None:
+    """If the page comes by a contact, close that for a moment, as a pager's base would."""
+    if (signal := signal_of(page)) and signal[0] == "input":
+        simulation.press(signal[1])
 
 
 def dispatch_audio(
@@ -109,6 +120,7 @@ class Dispatcher:
         self._say(why, name=call.page.name)
         audio = dispatch_audio(self._simulation.app.config, call.page, self._county, call.type, self._dispatches)
         self._simulation.play(to_pcm(audio))
+        close_contact(self._simulation, call.page)
 
     def _told(self, event: Event) -> None:
         if event["event"] == "incident":

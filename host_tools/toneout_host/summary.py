@@ -4,9 +4,11 @@ import calendar
 from typing import Any
 
 from toneout.calendar import DAY, windows_on, within
+from toneout_host.coded_pages import sent_as
 from toneout_host.tone_tables import standard_name
 
 _MONDAY = 4  # 1970-01-05.
+_WEEKS = ("last", "first", "second", "third", "fourth")
 _SIREN = {False: "no siren", True: "siren within hours", "always": "siren at every hour"}
 
 
@@ -20,7 +22,7 @@ def _windows(windows: tuple[tuple[int, int], ...]) -> str:
 
 def _date(digits: int) -> str:
     if digits < 0:
-        week = ("last", "first", "second", "third", "fourth")[-digits // 10 % 10]
+        week = _WEEKS[-digits // 10 % 10]
         return f"{week} {calendar.day_name[-digits % 10]} of {calendar.month_name[-digits // 100]}"
     year = f" {digits // 10_000}" if digits > 9999 else ""
     return f"{calendar.month_abbr[digits // 100 % 100]} {digits % 100}{year}"
@@ -49,17 +51,64 @@ def night_rules(siren: dict[str, Any]) -> list[str]:
     return rules
 
 
+def _pattern(siren: dict[str, Any], name: str) -> str:
+    if siren["timer_ms"]:
+        return f"one start pulse for its {siren['timer_ms'] / 1000:g} s timer"
+    on_ms, off_ms, cycles = siren["patterns"][name]
+    return f"{cycles} x {on_ms / 1000:g} s" + (f", {off_ms / 1000:g} s apart" if cycles > 1 else "")
+
+
+def siren_lines(config: dict[str, Any]) -> list[str]:
+    """What follows the grid of the week."""
+    siren, lines = config["siren"], []
+    for page in config["pages"]:
+        if page.siren is True and (hours := getattr(page, "hours", None)) is not None:
+            lines.append(f"{page.name} has hours of its own:")
+            lines += week_grid({"hours": hours, "exceptions": ()})[1:]
+    if rules := night_rules(siren):
+        lines.append(f"Outside these hours it sounds all the same if {', or '.join(rules)}.")
+        if quiet := siren["quiet_pattern"]:
+            lines.append(f"It then uses the pattern {quiet}: {_pattern(siren, quiet)}.")
+    if siren["timer_ms"]:
+        lines.append(
+            f"The siren has its own timer of {siren['timer_ms'] / 1000:g} s. "
+            "Stop, a cancel code and the lock-out pulse siren_cancel."
+        )
+    repeat_seconds = config["incident"]["repeat_ms"] / 1000
+    lines.append(
+        f"The same code again within {repeat_seconds:g} s is a repeat, and does not sound it again."
+        if repeat_seconds
+        else "No page counts as a repeat."
+    )
+    lines.append(
+        "After a reset, a run that was cut in its first blast is given again, once."
+        if siren["after_reset"]
+        else "After a reset the siren never comes back by itself."
+    )
+    return lines
+
+
+def _moments(moments: tuple[tuple[int, int], ...]) -> str:
+    def when(days: int, minute: int) -> str:
+        weeks = " and ".join(_WEEKS[week] for week in (1, 2, 3, 4, 0) if days >> 7 + week & 1)
+        names = ",".join(calendar.day_abbr[day] for day in range(7) if days >> day & 1)
+        return f"{f'{weeks} {names} of the month' if weeks else names} {minute // 60:02}:{minute % 60:02}"
+
+    return "; ".join(when(*moment) for moment in moments)
+
+
 def whistle_lines(config: dict[str, Any]) -> list[str]:
     lines = []
     for name, moments, pattern, silent, ignore_hours in config["whistles"]:
-        times = [
-            ",".join(calendar.day_abbr[day] for day in range(7) if days >> day & 1)
-            + f" {minute // 60:02}:{minute % 60:02}"
-            for days, minute in moments
-        ]
         sound = "silent test" if silent else f"pattern {pattern}, {'at any hour' if ignore_hours else 'within hours'}"
-        lines.append(f"{name}  {'; '.join(times)}  {sound}")
+        lines.append(f"{name}  {_moments(moments)}  {sound}")
     return lines
+
+
+def expected_test_lines(config: dict[str, Any]) -> list[str]:
+    watch = config["supervision"]
+    heard = "a page or a voice" if watch["by_voice"] else "a page"
+    return [f"{_moments(watch['tests'])}  {heard} within {watch['test_minutes']} minutes"] if watch["tests"] else []
 
 
 def knox_lines(config: dict[str, Any]) -> list[str]:
@@ -73,11 +122,12 @@ def page_lines(config: dict[str, Any]) -> list[str]:
     for page in config["pages"]:
         hz = [tenths / 10 for tenths in page.tones]
         siren = _SIREN[page.siren]
+        if page.siren is True and getattr(page, "hours", None) is not None:
+            siren = "siren within its own hours"
         if page.siren:
-            on_ms, off_ms, cycles = config["siren"]["patterns"][page.pattern]
-            siren += f": {cycles} x {on_ms / 1000:g} s" + (f", {off_ms / 1000:g} s apart" if cycles > 1 else "")
+            siren += f": {_pattern(config['siren'], page.pattern)}"
         odd = [f"{each:g}" for each in hz if not standard_name(each)]
         note = f"({' and '.join(odd)}: not a standard tone)" if odd else ""
-        rows.append((page.name, " / ".join(f"{each:.1f}" for each in hz) + " Hz", page.kind, siren, note))
+        rows.append((page.name, sent_as(page), page.kind, siren, note))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip() for row in rows]

@@ -23,7 +23,7 @@ def words() -> dict[str, str]:
 
 @functools.cache
 def event_kinds() -> tuple[str, ...]:
-    worded = {key.partition(".")[0] for key in words()} - {"cleared"}
+    worded = {key.partition(".")[0] for key in words()} - {"cleared", "likely_test"}
     return tuple(sorted(worded | {"output", "input", "status"}))
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.outside import toneout
+from tests.support.outside import reference, toneout
 from toneout_host.counties import county_names
 from toneout_host.errors import InputError
 from toneout_host.simulator import Simulation
@@ -17,17 +17,27 @@ expect = [{ event = "siren", why = "outside_hours" }, { event = "output", name =
 """
 
 
+def unmet(scenario):
+    simulation = Simulation(scenario.station, scenario.at)
+    play(scenario, simulation)
+    return [str(each) for each in scenario.expectations if not each.met(simulation.events)]
+
+
 @pytest.mark.parametrize("name", scenario_names())
 def test_every_built_in_scenario_meets_its_expectations(name):
     scenario = load_scenario(name)
-    simulation = Simulation(scenario.station, scenario.at)
-    play(scenario, simulation)
     assert scenario.expectations and not scenario.warnings
-    assert [str(each) for each in scenario.expectations if not each.met(simulation.events)] == []
+    assert unmet(scenario) == []
+
+
+def test_the_reference_scenarios_are_met():
+    paths = [path for path in sorted(reference("station-cases").glob("*.toml")) if path.name != "station.toml"]
+    assert paths
+    assert {path.stem: missed for path in paths if (missed := unmet(load_scenario(str(path))))} == {}
 
 
 def test_every_county_has_scenarios():
-    assert {name.split("/")[0] for name in scenario_names()} == {*county_names(), "demo"}
+    assert {name.split("/")[0] for name in scenario_names()} == {*county_names(), "demo", "rules"}
 
 
 def test_an_expectation_that_is_not_met_fails_the_run(tmp_path):

@@ -115,8 +115,8 @@ def test_companies_have_their_own_outputs_and_buttons():
     assert rig.port.outputs["lights"] and not rig.spans("siren")
 
 
-def test_after_a_reset_an_incident_gets_its_lights_back_but_never_its_siren():
-    rig = Rig()
+def test_after_a_reset_an_incident_gets_its_lights_back_and_if_so_set_never_its_siren():
+    rig = Rig("[siren]\nafter_reset = false")
     rig.page(then=5)
     rig.reboot(off_seconds=2)
     rig.run(93)
@@ -148,7 +148,7 @@ def test_timed_outputs_follow_their_moment_type_and_hours():
 def test_the_carrier_gate_silences_a_distant_system_and_says_so():
     rig = Rig("[receiver]\ngate = true")
     rig.page()
-    assert not rig.find("output")
+    assert [each["name"] for each in rig.find("output")] == ["trouble", "trouble_buzzer"]
     assert [each["why"] for each in rig.app.journal.read() if each["event"] == "near_miss"] == ["gated"]
     rig.switch("carrier", True)
     rig.run(1)

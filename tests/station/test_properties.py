@@ -53,7 +53,7 @@ def live(seed):
             rig.page(name, then=0.1)
             if name in CALLS:
                 told = [each for each in rig.events[before:] if each["event"] == "incident" and each["name"] == name]
-                assert {"new", "retone", "joined"} & {each["why"] for each in told}
+                assert {"new", "retone", "joined", "repeated"} & {each["why"] for each in told}
                 assert rig.port.outputs["speakers"] and rig.port.outputs["lights"]
                 assert told[-1]["id"] in [each["id"] for each in rig.app.journal.last(12)]
         elif move < 0.7:

@@ -100,7 +100,7 @@ def test_a_replayed_page_stops_at_the_budget_and_the_rest_goes_on():
     spans = rig.spans("siren")
     for start, _ in spans:
         assert sum(max(0, min(off, start + 3600) - on) for on, off in spans if on >= start) <= 600 + 0.05 * 40
-    assert sum(off - on for on, off in spans if on < 3600) > 590
+    assert sum(off - on for on, off in spans if on < 3600) == pytest.approx(600 - 45, abs=1)
     assert spans[-1][0] > 3700
     assert len(rig.find("trouble", "siren_budget", on=True)) == 1
     assert len(rig.spans("speakers")) == 45
@@ -110,7 +110,7 @@ def test_a_replayed_page_stops_at_the_budget_and_the_rest_goes_on():
 
 
 def test_resets_do_not_refill_the_budget():
-    rig = Rig("[siren]\nbudget_minutes = 1")
+    rig = Rig("[siren]\nbudget_minutes = 1.75")
     for _ in range(4):
         rig.page(then=70)
         rig.reboot()

@@ -4,7 +4,7 @@ from binascii import b2a_base64
 
 from toneout.links.http import Poster
 
-_URGENT = (None, "new", "retone", "upgraded")
+_URGENT = (None, "dtmf", "mdc", "contact", "new", "retone", "upgraded")
 
 
 class Ntfy(Poster):

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _VOICE_MS = const(1500)  # This much sound that is no tone is the dispatcher; less may be a squelch tail or a burst.
 _REPLY_MS = const(5000)
 _STALE_MS = const(180_000)  # By then the quickest county has re-toned.
+_OWN_MS = const(600)  # The channel sounds busy for half a second after our own transmission.
 _LIMITED_MS = const(5000)
 
 
@@ -25,11 +26,12 @@ class Radio:
         self._app = app
         self._settings = app.config["radio"]
         self._transmitter = Transmitter(app)
+        self.is_own = self._transmitter.is_own
         self.idle = True
         self._waiting: list = []  # (meaning, when it became true); no meaning twice, so four at most
         self._sent: Any = None  # the entry that went last, while a reply may still come
         self._attempts = self._voice_ms = self._voice_by_ms = self._clear_ms = self._reply_by_ms = 0
-        self._polled_ms = self._call_sign_ms = self._jitter_ms = 0
+        self._polled_ms = self._call_sign_ms = self._jitter_ms = self._own_until_ms = 0
 
     def event(self, event: dict) -> None:
         kind, why, settings = event["event"], event.get("why"), self._settings
@@ -77,6 +79,7 @@ class Radio:
             self._polled_ms = now_ms
             self._clear_ms = now_ms + settings["clear_ms"]
             self._reply_by_ms = now_ms + _REPLY_MS
+            self._own_until_ms = now_ms + _OWN_MS
             return
         self._listen(now_ms)
         sent = self._sent
@@ -98,7 +101,9 @@ class Radio:
 
     def _listen(self, now_ms: int) -> None:
         hearing = self._app.hearing
-        if hearing.busy or self._app.station.active("carrier"):
+        if hearing.busy and now_ms < self._own_until_ms:
+            self._clear_ms = max(self._clear_ms, now_ms + 1)
+        elif hearing.busy or self._app.station.active("carrier"):
             self._clear_ms = now_ms + self._settings["clear_ms"]
             if now_ms < self._voice_by_ms:
                 if hearing.busy and not hearing.tone_hz:

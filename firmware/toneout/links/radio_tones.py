@@ -12,6 +12,7 @@ _DIGIT = const(720)  # 90 ms on
 _DIGIT_GAP = const(560)  # 70 ms off: eight digits fit in 2 s with room to key up
 _DIT = const(400)  # 50 ms is 24 words a minute; 47 CFR 90.425 allows 20 to 25
 _MORSE_HZ = const(1200)  # clear of the consoles' alert tones, and a dit is a whole number of cycles
+_SAME_TONE = const(200)  # The decoder measures a tone to one part in this many.
 # A character's place, in binary after the leading 1, spells it: 0 is a dit and 1 a dah.
 MORSE_TREE = "__ETIANMSURWDKGOHVF_L_PJBXCYZQ__54_3___2_______16_/_____7___8_90"
 
@@ -41,6 +42,12 @@ def _runs(kind: str, text: str, key_up_ms: int) -> "Any":
                 yield 3 * _DIT if mark == "1" else _DIT, _MORSE_HZ, _MORSE_HZ
                 yield _DIT, 0, 0
             yield 4 * _DIT if character == " " else 2 * _DIT, 0, 0
+
+
+def are_own(kind: str, tones_hz: "list[float]") -> bool:
+    """Whether every one of these tones is one that we send."""
+    ours = TONE_SETS_HZ["dtmf"] if kind == "dtmf" else (_MORSE_HZ,)
+    return all(any(abs(hz - own) * _SAME_TONE < own for own in ours) for hz in tones_hz)
 
 
 class ToneSource:

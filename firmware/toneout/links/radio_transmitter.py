@@ -19,6 +19,10 @@ _MOST_IN_A_ROW = const(5)
 _SHUT_OFF_MS = const(30_000)
 _BUDGET_MS = const(600_000)  # Each millisecond on the air costs ten of these.
 _ECHO_MS = const(200)  # Our audio may come back late, through a repeater.
+# How long after a transmission the decoder may still report it: as tones, or within a string that others went on with.
+_TONES_DECIDED_MS = const(2000)
+_DECIDED_MS = const(10_000)
+_STATUS_OP = "46"
 
 
 def make_source(settings: dict, kind: str, message: "Any") -> "Any":
@@ -38,6 +42,7 @@ class Transmitter:
         self._message = self._serial = None
         self._repeats = self._in_a_row = self._ended_ms = self._repaid_ms = 0
         self._keyed = False
+        self._kind, self._began_ms = "", 0
 
     def send(self, kind: str, message: "Any", serial: "Any", now_ms: int) -> bool:
         """Key up and send, unless a limit forbids it. A repeat has the same `serial` as the message that it repeats."""
@@ -55,8 +60,8 @@ class Transmitter:
         if not app.station.outputs.hold("ptt", hold_ms):
             return False
         self._message, self._serial, self._repeats, self._in_a_row = message, serial, repeats, in_a_row
-        self._repaid_ms = repaid_ms
-        self.active = self._keyed = app.deaf = True
+        self._repaid_ms, self._kind, self._began_ms = repaid_ms, kind, now_ms
+        self.active = self._keyed = app.transmitting = True
         app.port.start_audio(source)
         return True
 
@@ -64,10 +69,31 @@ class Transmitter:
         """Call while `active`."""
         app = self._app
         if not self._keyed:
-            self.active = app.deaf = now_ms < self._ended_ms + _ECHO_MS
+            self.active = app.transmitting = now_ms < self._ended_ms + _ECHO_MS
         elif not (app.port.audio_busy() and app.station.outputs.is_on("ptt")):
             self._unkey()
             self._ended_ms = now_ms
+
+    def is_own(self, signal: dict) -> bool:
+        """Whether a signal is our own, come back through the receiver. Ours are taken out of a longer string."""
+        now_ms, event = self._app.now_ms, signal["event"]
+        ended_ms = now_ms if self._keyed else self._ended_ms
+        if not self._kind or now_ms > ended_ms + _DECIDED_MS:
+            return False
+        if event == "mdc":
+            return signal["op"] == _STATUS_OP and signal["unit"] == self._app.config["radio"]["unit_id"]
+        if self._kind == "mdc1200":
+            return False  # A burst sounds like nothing else.
+        if event == "dtmf":
+            if self._kind == "dtmf":
+                signal["digits"] = signal["digits"].replace(self._message, "", 1)
+            return not signal["digits"]
+        from toneout.links.radio_tones import are_own
+
+        if signal.get("tones"):
+            return now_ms <= ended_ms + _TONES_DECIDED_MS and are_own(self._kind, signal["tones"])
+        began_ms = now_ms - 1000 * signal.get("seconds", 0)
+        return self._began_ms <= began_ms and now_ms <= ended_ms + _TONES_DECIDED_MS
 
     def _unkey(self) -> None:
         self._keyed = False
@@ -76,5 +102,5 @@ class Transmitter:
 
     def close(self) -> None:
         if self.active:
-            self.active = self._app.deaf = False
+            self.active = self._app.transmitting = False
             self._unkey()

@@ -35,7 +35,7 @@ class Runner:
         started_us = ticks_us()
         app, console = self.app, self.console
         app.step()
-        if app.deaf and self.port.player:
+        if app.transmitting and self.port.player:
             self.port.player.pump()
         console.poll()
         if app.now_ms >= self._collect_ms:

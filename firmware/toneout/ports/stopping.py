@@ -35,7 +35,7 @@ def stop(runner: "Runner", error: BaseException) -> bool:
             if asked:
                 utc = app.station.clock.utc()
                 app.journal.append({"event": "boot", "why": "stopped", "utc": utc, "up_ms": app.now_ms})
-            app.close()
+            app.close(not asked)
     except Exception:
         pass  # Whatever broke the decoder may have broken its orderly end too.
     finally:

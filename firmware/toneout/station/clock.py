@@ -1,27 +1,28 @@
 """The wall clock: UTC carried forward on the monotonic clock, and local time from a table of offset changes."""
 
-from toneout.calendar import DAY, date_of
+from toneout.calendar import DAY, date_of, within
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.station.station import Station
+    from toneout.station.context import Context
 
 
 class Clock:
-    def __init__(self, station: "Station") -> None:
-        self._station = station
+    def __init__(self, context: "Context") -> None:
+        self._context = context
         self._utc: int | None = None
         self._set_ms = 0
         self.source = ""
 
     def set(self, utc: "int | None", source: str) -> None:
         before = self.utc()
-        self._utc, self._set_ms, self.source = utc, self._station.now_ms, source
+        self._utc, self._set_ms, self.source = utc, self._context.now_ms, source
         if utc is not None and (before is None or abs(utc - before) > 5):
-            self._station.emit("clock", "set" if before is None else "stepped", source=source, by=utc - (before or utc))
+            self._context.unsaved = True  # What is stored is dated by this clock.
+            self._context.emit("clock", "set" if before is None else "stepped", source=source, by=utc - (before or utc))
 
     def utc(self) -> "int | None":
-        return None if self._utc is None else self._utc + (self._station.now_ms - self._set_ms) // 1000
+        return None if self._utc is None else self._utc + (self._context.now_ms - self._set_ms) // 1000
 
     def minute(self, utc: "int | None" = None) -> "int | None":
         """The local minute, now or at `utc`; None if the clock is unknown."""
@@ -29,8 +30,13 @@ class Clock:
             utc = self.utc()
         return None if utc is None else utc // 60 + self.offset_minutes(utc)
 
+    def within(self, hours: "tuple | None", if_unknown: bool) -> bool:
+        """Whether it is now within some hours; None means always."""
+        minute = self.minute()
+        return hours is None or (if_unknown if minute is None else within(minute, hours))
+
     def offset_minutes(self, utc: int) -> int:
-        changes, offsets = self._station.config["zone"]
+        changes, offsets = self._context.config["zone"]
         minute, low, high = utc // 60, 0, len(changes)
         while low < high:
             middle = (low + high) >> 1

@@ -13,7 +13,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from toneout.station.station import Station
+    from toneout.station.clock import Clock
+    from toneout.station.outputs import Outputs
+    from toneout.station.troubles import Troubles
+    from toneout.station.context import Context
 
 _ONE_TIME_DIGITS = const(6)
 _MOST_LISTS = const(24)  # Counters outlive their vehicles, lest an old secret come back with its used codes.
@@ -22,15 +25,15 @@ _LIGHT_MS = const(60_000)
 
 
 class Knox:
-    def __init__(self, station: "Station") -> None:
-        self._station = station
-        self._box = station.config["knox"]
+    def __init__(self, context: "Context", clock: "Clock", outputs: "Outputs", troubles: "Troubles") -> None:
+        self._context, self._clock, self._outputs, self._troubles = context, clock, outputs, troubles
+        self._box = context.config["knox"]
         # Stored, version 1: the next counter of each list; the wrong codes lately heard; and for a key that is out,
         # [the vehicle, or None if there was no release; the UTC of its removal; whether it is overdue].
-        self._stored: Any = station.state.get("knox", None) or [1, {}, 0, None]
+        self._stored: Any = context.state.get("knox", None) or [1, {}, 0, None]
         self._counters, self._wrong, self._key = self._stored[1:4]
         self.key_out = bool(self._key)
-        now_ms = station.now_ms
+        now_ms = context.now_ms
         self._heard: list = []
         self._forget_ms = now_ms + self._box["lockout_ms"]
         self._started_ms = now_ms
@@ -43,37 +46,37 @@ class Knox:
     def _save(self) -> None:
         # The store must get the same list again: a new one would compare equal, its parts having changed in place.
         self._stored[2], self._stored[3] = self._wrong, self._key
-        self._station.state.set("knox", self._stored, True)
+        self._context.state.set("knox", self._stored, True)
         self._busy = True
 
-    def digits(self, signal: dict) -> None:
-        station, box, digits = self._station, self._box, signal["digits"]
+    def digits(self, signal: dict, call_open: bool) -> None:
+        context, box, digits = self._context, self._box, signal["digits"]
         name, line, wrong = self._match(digits, signal["tones"])
-        if box["request_ms"] and station.now_ms >= self._requested_ms:
+        if box["request_ms"] and context.now_ms >= self._requested_ms:
             if name:
-                station.emit("knox", "not_requested", name=name)
-        elif name and self._wrong >= box["wrong_codes"] and not station.incidents.open:
-            station.emit("knox", "refused", name=name)
+                context.emit("knox", "not_requested", name=name)
+        elif name and self._wrong >= box["wrong_codes"] and not call_open:
+            context.emit("knox", "refused", name=name)
         elif name:
             self._opening = (name, line)
             self._busy = True
-            self.tick(station.now_ms)
+            self.tick(context.now_ms)
         elif wrong and self._wrong < box["wrong_codes"] and digits not in self._heard:
             self._heard.append(digits)
-            self._count_wrong(line)
+            self._count_wrong(line, call_open)
 
-    def _count_wrong(self, reused_line: int) -> None:
-        station, box = self._station, self._box
+    def _count_wrong(self, reused_line: int, call_open: bool) -> None:
+        context, box = self._context, self._box
         self._wrong += 1
         if reused_line:
-            station.emit("knox", "code_reused", line=reused_line)
-        elif self._wrong == 1 and (box["request_ms"] or station.incidents.open):
+            context.emit("knox", "code_reused", line=reused_line)
+        elif self._wrong == 1 and (box["request_ms"] or call_open):
             # Told only when someone may be waiting, so that other vehicles cannot push releases out of the trail.
-            station.emit("knox", "wrong_code")
+            context.emit("knox", "wrong_code")
         if self._wrong in (1, box["wrong_codes"]):
-            self._forget_ms = station.now_ms + box["lockout_ms"]
+            self._forget_ms = context.now_ms + box["lockout_ms"]
         if self._wrong == box["wrong_codes"]:
-            station.emit("knox", "locked_out", count=self._wrong, minutes=box["lockout_ms"] // 60_000)
+            context.emit("knox", "locked_out", count=self._wrong, minutes=box["lockout_ms"] // 60_000)
         self._save()
 
     def _match(self, digits: str, tones: str) -> tuple:
@@ -106,43 +109,43 @@ class Knox:
         return None, reused, shaped
 
     def input(self, name: str, active: bool) -> None:
-        station = self._station
+        context = self._context
         if name == "knox_key":
             self._follow_key(active)
         elif active and self._box["request_ms"]:
-            if station.now_ms >= self._requested_ms:
-                station.emit("knox", "requested")
-            self._requested_ms = station.now_ms + self._box["request_ms"]
+            if context.now_ms >= self._requested_ms:
+                context.emit("knox", "requested")
+            self._requested_ms = context.now_ms + self._box["request_ms"]
 
     def _follow_key(self, out: bool) -> None:
-        station = self._station
+        context = self._context
         if out == self.key_out:
             return
         self.key_out = out
         if out:
-            name = self._vehicle if station.now_ms < self._released_ms else None
-            self._key, self._removed_ms, self._taken = [name, station.clock.utc(), False], station.now_ms, True
-            station.emit("knox", "removed" if name else "forced", name=name)
+            name = self._vehicle if context.now_ms < self._released_ms else None
+            self._key, self._removed_ms, self._taken = [name, self._clock.utc(), False], context.now_ms, True
+            context.emit("knox", "removed" if name else "forced", name=name)
         else:
-            station.emit("knox", "secured", name=self._key[0], minutes=self._out_ms() // 60_000)
+            context.emit("knox", "secured", name=self._key[0], minutes=self._out_ms() // 60_000)
             self._key = None
-            station.outputs.release("knox_light")
+            self._outputs.release("knox_light")
         self._save()
-        self.tick(station.now_ms)
+        self.tick(context.now_ms)
 
     def _out_ms(self) -> int:
         """After a reset only the wall clock knows how long the key has been out; without it, count from the reset."""
-        station = self._station
+        context = self._context
         if self._removed_ms is not None:
-            return station.now_ms - self._removed_ms
-        utc, removed = station.clock.utc(), self._key[1]
-        return max(station.now_ms - self._started_ms, (utc - removed) * 1000 if utc and removed else 0)
+            return context.now_ms - self._removed_ms
+        utc, removed = self._clock.utc(), self._key[1]
+        return max(context.now_ms - self._started_ms, (utc - removed) * 1000 if utc and removed else 0)
 
     def tick(self, now_ms: int) -> None:
         if not self._busy:
             return
-        station, box = self._station, self._box
-        outputs = station.outputs
+        context, box = self._context, self._box
+        outputs = self._outputs
         # A code that comes while the latch is open, or resting, gets its full time afterwards.
         if self._opening and not outputs.is_on("knox_release") and outputs.hold("knox_release", box["release_ms"]):
             self._vehicle, line = self._opening
@@ -150,27 +153,27 @@ class Knox:
             self._released_ms = now_ms + box["release_ms"] + _GRACE_MS
             outputs.hold("knox_light", box["release_ms"])
             if line:
-                station.emit("knox", "released", name=self._vehicle, line=line)
+                context.emit("knox", "released", name=self._vehicle, line=line)
             else:
-                station.emit("knox", "released", name=self._vehicle)
+                context.emit("knox", "released", name=self._vehicle)
         if self._vehicle and now_ms >= self._released_ms:
             if not self._taken:
-                station.emit("knox", "not_taken", name=self._vehicle)
+                context.emit("knox", "not_taken", name=self._vehicle)
             self._vehicle = None
         if self._wrong and now_ms >= self._forget_ms:
             if self._wrong >= box["wrong_codes"]:
-                station.emit("knox", "lockout_ended")
+                context.emit("knox", "lockout_ended")
             self._wrong, self._heard = 0, []
             self._save()
-        self._follow_key(station.active("knox_key"))  # It may have gone back while the power was off.
+        self._follow_key("knox_key" in context.inputs)  # It may have gone back while the power was off.
         key = self._key
         if key:
             outputs.hold("knox_light", _LIGHT_MS)
             if not key[2] and self._out_ms() >= box["overdue_ms"]:
                 key[2] = True
-                station.emit("knox", "overdue", name=key[0], minutes=self._out_ms() // 60_000)
+                context.emit("knox", "overdue", name=key[0], minutes=self._out_ms() // 60_000)
                 self._save()
-        station.troubles.set("knox_overdue", bool(key and key[2]))
-        station.troubles.set("knox_forced", bool(key and not key[0]))
-        station.troubles.set("knox_lockout", self._wrong >= box["wrong_codes"])
+        self._troubles.set("knox_overdue", bool(key and key[2]))
+        self._troubles.set("knox_forced", bool(key and not key[0]))
+        self._troubles.set("knox_lockout", self._wrong >= box["wrong_codes"])
         self._busy = bool(key or self._wrong or self._vehicle or self._opening)

@@ -1,9 +1,5 @@
 """Status lights. Every state has a rhythm of its own, so that one lamp, or a colour-blind eye, tells them apart."""
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from toneout.station.station import Station
-
 BEAT_MS = 125
 # State, rhythm over 16 beats (highest bit first), colour, and place on a strip. The most urgent stands first.
 STATES = (
@@ -24,26 +20,6 @@ STATES = (
     ("ems", 0b1110000000000000, 0x0000FF, 1),
 )
 LAMPS = ("status",) + tuple("lamp_" + state[0] for state in STATES)
-
-
-def states_of(station: "Station") -> list:
-    """The indexes into STATES of all that is true now."""
-    true = ["listening"]
-    for incident in station.incidents.open:
-        true.append("hurry" if incident.hurry else STATES[2 + incident.step][0])
-    if station.incidents.open:
-        true.append(station.incidents.open[-1].type)
-    if station.now_ms < station.emergency_until_ms:
-        true.append("emergency")
-    if station.knox and station.knox.key_out:
-        true.append("knox_out")
-    if station.troubles.active:
-        true.append("trouble")
-    if station.standby:
-        true.append("standby")
-    if not station.siren_allowed or station.active("siren_lockout"):
-        true.append("siren_off")
-    return [i for i, state in enumerate(STATES) if state[0] in true]
 
 
 def lamps_at(states: list, beat: int) -> int:

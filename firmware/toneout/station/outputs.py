@@ -8,15 +8,15 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.station.station import Station
+    from toneout.station.context import Context
 
 _REST_MS = const(1000)
 _STRICT = ("siren", "knox_release", "ptt", "timed")
 
 
 class Outputs:
-    def __init__(self, station: "Station") -> None:
-        self._station = station
+    def __init__(self, context: "Context") -> None:
+        self._context = context
         self._holds: dict = {}  # name: (ends_ms, the latest that it may ever end or None)
         self._resting: dict = {}
         self.due_ms: int | None = None
@@ -25,20 +25,20 @@ class Outputs:
         return name in self._holds
 
     def resting(self, name: str) -> bool:
-        return self._station.now_ms < self._resting.get(name, 0)
+        return self._context.now_ms < self._resting.get(name, 0)
 
     def names_on(self) -> list:
         return sorted(self._holds)
 
     def hold(self, name: str, ms: int) -> bool:
         """Have an output on for `ms` from now, or as much of that as is allowed. False if it stays off."""
-        station = self._station
-        now_ms = station.now_ms
-        role, longest_ms = station.config["outputs"].get(name, ("", 0))
+        context = self._context
+        now_ms = context.now_ms
+        role, longest_ms = context.config["outputs"].get(name, ("", 0))
         held = self._holds.get(name)
         if min(ms, longest_ms) <= 0 or self.resting(name):
             return False
-        if role == "siren" and station.active("siren_lockout"):
+        if role == "siren" and "siren_lockout" in context.inputs:
             return False
         limit_ms = held[1] if held and role in _STRICT else now_ms + longest_ms
         ends_ms = min(now_ms + ms, limit_ms)
@@ -46,17 +46,21 @@ class Outputs:
         if self.due_ms is None or ends_ms < self.due_ms:
             self.due_ms = ends_ms
         if not held:
-            station.emit("output", name=name, on=True)
+            context.emit("output", name=name, on=True)
         return True
+
+    def start(self, name: str) -> None:
+        """Have an output on for the time that the settings give it."""
+        self.hold(name, self._context.config["outputs"][name][1])
 
     def release(self, name: str) -> None:
         held = self._holds.pop(name, None)
         if held:
-            now_ms = self._station.now_ms
+            now_ms = self._context.now_ms
             # A motor must not be restarted the instant it stops, nor anything that ran to its limit.
             if held[1] is not None and (now_ms >= held[1] or name.startswith("siren")):
                 self._resting[name] = now_ms + _REST_MS
-            self._station.emit("output", name=name, on=False)
+            self._context.emit("output", name=name, on=False)
 
     def show(self, name: str, on: bool) -> None:
         """For an indicator that the logic renews every second: it goes out if the logic stops asking."""
@@ -66,7 +70,7 @@ class Outputs:
             self.release(name)
 
     def expire(self) -> None:
-        now_ms = self._station.now_ms
+        now_ms = self._context.now_ms
         for name in [name for name, held in self._holds.items() if held[0] <= now_ms]:
             self.release(name)
         self.due_ms = min(held[0] for held in self._holds.values()) if self._holds else None

@@ -1,155 +1,226 @@
-"""Whether a siren may sound, and the running of its pattern within the hour's budget."""
+"""Runs the sirens: one run at a time on each, in turn, within the lock-out and the hour's budget.
 
-from toneout.calendar import within
+A warning goes first, and the run that it interrupts is finished after it. Every run that is asked for is either given
+or refused in the journal.
+"""
+
 from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.station.budget import Budget
+    from toneout.station.context import Context
+    from toneout.station.outputs import Outputs
 
-    from toneout.station.station import Station
-
-_HOUR_MS = const(3_600_000)
-_MAX_BOOKINGS = const(16)
-_RETRY_MS = const(250)
-# Pages this close together belong to one dispatch, which gets one run.
-STACK_MS = 30_000
-
-SOUNDS = ("within_hours", "always", "clock_unknown")
-HELD_BY_HOURS = ("outside_hours", "quiet", "clock_unknown_silent")
+_RETRY_MS = const(100)
+_MAX_WAITING = const(8)
+_SHARED_MS = const(30_000)  # Companies that are toned together and have one siren need only one run of it.
+_GLITCH_MS = const(150)  # 0.1 s, and the time that the panel takes to believe that a switch has opened.
+_PULSE_MS = const(1000)  # For the Start and Cancel inputs of a siren's own timer.
+_TIMER_START_MS = const(15_000)  # What counts as the first blast of a siren with its own timer.
 
 
-class _Run:
-    def __init__(self, name: str, pattern: tuple, why: str, now_ms: int) -> None:
-        self.name = name
-        self.pattern = pattern
-        self.why = why
-        self.cycles = pattern[2]
-        self.started_ms = self.due_ms = now_ms
-        self.booking: list | None = None
-        self.then: _Run | None = None
+class Run:
+    def __init__(self, output: str, name: str, why: str, blasts: tuple, warning: bool = False) -> None:
+        self.output, self.name, self.why, self.warning = output, name, why, warning
+        self.asked = self.blasts = blasts  # (on_ms, off_ms, how many), before and after the budget has had its say
+        self.calls: dict[str | None, int] = {}  # By company: the number of the call that it sounds for.
+        self.started_ms: int | None = None
+        self.due_ms = 0
+        self.owed = True  # Until its first blast is over, a reset does not end it.
+        self.again = False  # Whether a reset has cut it once already.
+        self.refused = False
+        self.drew = False  # Whether current has been sensed during it.
 
 
 class Siren:
-    def __init__(self, station: "Station") -> None:
-        self._station = station
-        self.runs: dict = {}  # By output name.
-        self._bookings: dict = {}  # By output name: [when it ends, on-time] for each run of the last hour.
-        # How long the power was off may be unknown, so what ran before a reset counts for another hour.
-        for output, used_ms in station.state.get("siren_used", {}).items():
-            self._bookings[output] = [[station.now_ms, used_ms]]
+    def __init__(self, context: "Context", outputs: "Outputs", budget: "Budget") -> None:
+        self._context, self._outputs, self.budget = context, outputs, budget
+        self.runs: dict[str, Run] = {}  # By output name: the run that is sounding, or about to.
+        self.waiting: list[Run] = []
+        self.locking_ms: int | None = None  # When the lock-out came on, until it is known to be no glitch.
 
-    def verdict(self, wanted: "Any", utc: "int | None") -> str:
-        """What the hours say of a page whose `siren` setting is `wanted`."""
-        station = self._station
-        settings = station.config["siren"]
-        if not wanted:
-            return "not_for_this_page"
-        if wanted == "always":
-            return "always"
-        if utc is None:
-            if settings["hours"] == () and not settings["exceptions"]:
-                return "outside_hours"  # "Never" needs no clock.
-            return "clock_unknown" if settings["unknown_clock"] else "clock_unknown_silent"
-        if utc < (station.state.get("quiet_until", None) or 0):
-            return "quiet"
-        minute = utc // 60 + station.clock.offset_minutes(utc)
-        return "within_hours" if within(minute, settings["hours"], settings["exceptions"]) else "outside_hours"
+    def _tell(self, run: Run, why: str, **fields: object) -> None:
+        self._context.emit("siren", why, name=run.name, sounding=False, **fields)
 
-    def sound(self, output: str, pattern_name: str, why: str, name: str, new_call: bool = False) -> None:
-        """Start a pattern, or journal why not."""
-        station = self._station
-        patterns = station.config["siren"]["patterns"]
-        run = _Run(name, patterns.get(pattern_name) or patterns["fire"], why, station.now_ms)
-        running = self.runs.get(output)
-        if station.active("siren_lockout"):
-            station.emit("siren", "locked_out", name=name, sounding=False)
-        elif not running:
-            self.runs[output] = run
+    def _refuse(self, run: Run, why: str) -> None:
+        run.refused = True
+        self._tell(run, why)
+
+    def blasts(self, pattern: str) -> tuple:
+        settings = self._context.config["siren"]
+        on_ms, off_ms, count = settings["patterns"].get(pattern) or settings["patterns"]["fire"]
+        if settings["timer_ms"]:
+            return settings["timer_ms"], off_ms, 1
+        return min(on_ms, settings["longest_ms"]), off_ms, count
+
+    def sound(self, run: Run) -> Run:
+        """Start a run, put it in line, or journal why not. Returns the run that serves."""
+        context = self._context
+        ahead = self.runs.get(run.output)
+        context.unsaved = True
+        if "siren_lockout" in context.inputs and self.locking_ms is None:
+            self._refuse(run, "locked_out")
+        elif not ahead:
+            self.runs[run.output] = run
             self.advance()
-        elif run.pattern != running.pattern or (new_call and run.started_ms - running.started_ms > STACK_MS):
-            if not running.then or new_call:
-                running.then = run
-            station.emit("siren", "queued" if running.then is run else "already_sounding", name=name, sounding=False)
+        elif self._serves(ahead, run):
+            ahead.calls.update(run.calls)
+            self._tell(run, "already_sounding")
+            return ahead
+        elif run.warning and not ahead.warning:
+            self._interrupt(ahead)
+            self.runs[run.output] = run
+            self.advance()
+        elif len(self.waiting) >= _MAX_WAITING and not run.warning:
+            self._refuse(run, "queue_full")
         else:
-            station.emit("siren", "already_sounding", name=name, sounding=False)
+            self._tell(run, "queued")
+            self._line_up(run, run.warning)
+        return run
 
-    def stop(self, why: str, only: "str | None" = None) -> None:
-        station = self._station
-        for output in [output for output in self.runs if only in (None, output)]:
-            run = self.runs.pop(output)
-            if run.booking:
-                on_ms, off_ms, _ = run.pattern
-                cycles, into_ms = divmod(station.now_ms - run.started_ms, on_ms + off_ms)
-                run.booking[:] = [station.now_ms, min(run.booking[1], cycles * on_ms + min(into_ms, on_ms))]
-                self._save()
-            station.outputs.release(output)
-            station.emit("siren", why, name=run.name, sounding=False)
+    def _serves(self, ahead: Run, run: Run) -> bool:
+        """Whether the run in progress will do for another. It never does for two dispatches of one company."""
+        if ahead.warning != run.warning or ahead.blasts[:2] != run.blasts[:2]:
+            return False
+        if not run.calls:
+            return True
+        lately = ahead.started_ms is None or self._context.now_ms - ahead.started_ms <= _SHARED_MS
+        return lately and ahead.blasts == run.blasts and not any(company in ahead.calls for company in run.calls)
 
-    def _used_ms(self, output: str) -> int:
-        return sum(booking[1] for booking in self._bookings.get(output, ()))
+    def _line_up(self, run: Run, first: bool) -> None:
+        self.waiting.insert(0 if first else len(self.waiting), run)
+        if len(self.waiting) > _MAX_WAITING:
+            self._refuse(self.waiting.pop(), "queue_full")
 
-    def _save(self) -> None:
-        self._station.state.set("siren_used", {output: self._used_ms(output) for output in self._bookings})
+    def _interrupt(self, run: Run) -> None:
+        if run.started_ms is not None:
+            on_ms, off_ms, count = run.blasts
+            count -= (self._context.now_ms - run.started_ms + off_ms) // (on_ms + off_ms)
+            self._silence(run)
+            if not count:
+                return
+            run.blasts, run.started_ms, run.owed = (on_ms, off_ms, count), None, True
+        self._tell(run, "interrupted")
+        self._line_up(run, True)
 
-    def _book(self, output: str, run: _Run) -> bool:
-        """Take a whole run from the budget before it starts, so that a reset cannot lose count of it."""
-        station = self._station
-        on_ms, off_ms, cycles = run.pattern
-        left_ms = station.config["siren"]["budget_ms"] - self._used_ms(output)
-        if left_ms < on_ms * cycles:
-            station.troubles.set("siren_budget", True)
-            cycles = left_ms // on_ms
-            if cycles < 1:
-                if left_ms < 5000:  # Too short for a motor to reach its pitch.
-                    station.emit("siren", "over_budget", name=run.name, sounding=False)
-                    return False
-                on_ms, cycles = left_ms, 1
-            run.pattern, run.cycles = (on_ms, off_ms, cycles), cycles
-        bookings = self._bookings.setdefault(output, [])
-        if len(bookings) >= _MAX_BOOKINGS:
-            oldest = bookings.pop(0)
-            bookings[0][1] += oldest[1]
-        run.booking = [station.now_ms + cycles * (on_ms + off_ms) - off_ms, on_ms * cycles]
-        bookings.append(run.booking)
-        self._save()
-        station.emit("siren", run.why, name=run.name, sounding=True, seconds=on_ms * cycles // 1000)
+    def lengthen(self, run: Run, name: str, blasts: tuple) -> bool:
+        """A later code of the dispatch has a longer pattern. The run takes it, unless its first blast has ended."""
+        in_line = run in self.waiting or self.runs.get(run.output) is run
+        longer = blasts[0] * blasts[2] > run.asked[0] * run.asked[2]
+        # A blast that is sounding can be drawn out, but not made shorter.
+        if not (in_line and run.owed and longer) or (run.started_ms is not None and blasts[0] < run.blasts[0]):
+            return False
+        run.asked = blasts
+        if run.started_ms is not None:
+            self.budget.bookings[run.output].pop()
+            blasts = self.budget.book(run.output, blasts, run.started_ms, run.warning, False) or run.blasts
+            run.due_ms = 0
+        run.blasts = blasts
+        self._context.urgent = True
+        self._context.emit("siren", "lengthened", name=name, sounding=False, seconds=blasts[0] * blasts[2] // 1000)
         return True
+
+    def _silence(self, run: Run) -> None:
+        """End a run that has started, and give back to the budget what it did not use."""
+        on_ms, off_ms, _ = run.blasts
+        whole, into_ms = divmod(self._context.now_ms - (run.started_ms or 0), on_ms + off_ms)
+        self.budget.cut(run.output, whole * on_ms + min(into_ms, on_ms))
+        self._cancel(run.output)
+
+    def _cancel(self, output: str) -> None:
+        self._outputs.release(output)
+        self._outputs.hold("siren_cancel" + output[5:], _PULSE_MS)  # Only a siren with a timer has this output.
+
+    def stop(self, why: str, only: "str | None" = None, spared: "list[int] | None" = None) -> None:
+        """End every run, or those of one siren. A cancel code names the calls that are `spared`, as warnings are."""
+        context = self._context
+        for run in list(self.runs.values()) + self.waiting:
+            if only not in (None, run.output):
+                continue
+            if spared is not None and (run.warning or any(call in spared for call in run.calls.values())):
+                continue
+            context.urgent = True
+            if run.started_ms is not None:
+                self._silence(run)
+                self._tell(run, why)
+            elif why == "stopped_by_lockout":
+                self._refuse(run, "locked_out")
+            else:
+                self._tell(run, "dropped")
+            if run in self.waiting:
+                self.waiting.remove(run)
+            else:
+                self._next(run)
+        # A timer may be running that we did not start, or started before a reset.
+        for output in context.outputs_for("siren", None, True):
+            if only in (None, output) and output not in self.runs:
+                self._cancel(output)
+
+    def _next(self, run: Run) -> None:
+        del self.runs[run.output]
+        for following in self.waiting:
+            if following.output == run.output:
+                self.waiting.remove(following)
+                following.due_ms = self._context.now_ms + (0 if run.started_ms is None else run.blasts[1])
+                self.runs[run.output] = following
+                return
+
+    def lock_out(self, on: bool) -> None:
+        """The relays open at once. The runs end only if the switch stays on."""
+        self.locking_ms = self._context.now_ms if on else None
+        for run in self.runs.values():
+            if on and run.started_ms is not None:
+                self._outputs.release(run.output)
+                run.due_ms = 0
 
     def advance(self) -> None:
         """Start each blast that is due. Its end is the output's hold running out."""
-        station = self._station
-        now_ms = station.now_ms
-        for output, run in list(self.runs.items()):
-            if now_ms < run.due_ms:
-                continue
-            if not run.cycles:
-                del self.runs[output]
-                if run.then:
-                    run.then.due_ms = now_ms + run.pattern[1]
-                    self.runs[output] = run.then
-                continue
-            if not run.booking:
-                if station.outputs.resting(output):
-                    run.due_ms = now_ms + _RETRY_MS
-                    continue
-                run.started_ms = run.due_ms = now_ms
-                if not self._book(output, run):
-                    del self.runs[output]
-                    continue
-            on_ms, off_ms, _ = run.pattern
-            station.outputs.hold(output, run.due_ms + on_ms - now_ms)
-            run.cycles -= 1
-            run.due_ms += on_ms + (off_ms if run.cycles else 0)
+        now_ms = self._context.now_ms
+        if self.locking_ms is not None:
+            if now_ms - self.locking_ms >= _GLITCH_MS:
+                self.locking_ms = None
+                self.stop("stopped_by_lockout")
+            return
+        for run in list(self.runs.values()):
+            if now_ms >= run.due_ms and (run.started_ms is not None or self._begin(run)):
+                self._drive(run, now_ms - (run.started_ms or 0))
 
-    def tick(self) -> None:
-        """Give back to the budget what ran more than an hour ago."""
-        for output, bookings in list(self._bookings.items()):
-            if bookings[0][0] + _HOUR_MS < self._station.now_ms:
-                bookings.pop(0)
-                if not bookings:
-                    del self._bookings[output]
-                self._save()
-                budget_ms = self._station.config["siren"]["budget_ms"]
-                if all(self._used_ms(name) <= budget_ms // 2 for name in self._bookings):
-                    self._station.troubles.set("siren_budget", False)
+    def _begin(self, run: Run) -> bool:
+        context, outputs = self._context, self._outputs
+        cancel = "siren_cancel" + run.output[5:]
+        if outputs.resting(run.output) or outputs.is_on(cancel) or outputs.resting(cancel):
+            run.due_ms = context.now_ms + _RETRY_MS
+            return False
+        allowed = self.budget.book(run.output, run.blasts, context.now_ms, run.warning, run.why == "manual")
+        context.urgent = True  # On flash before the relay closes, since the motor may dip the power.
+        if not allowed:
+            self._refuse(run, "over_budget")
+            self._next(run)
+            return False
+        seconds = allowed[0] * allowed[2] // 1000
+        context.emit("siren", "after_reset" if run.again else run.why, name=run.name, sounding=True, seconds=seconds)
+        if allowed != run.blasts:
+            self._tell(run, "shortened", seconds=seconds)
+        run.blasts, run.started_ms = allowed, context.now_ms
+        return True
+
+    def _drive(self, run: Run, age_ms: int) -> None:
+        context = self._context
+        timer_ms = context.config["siren"]["timer_ms"]
+        on_ms, off_ms, count = run.blasts
+        into_ms = age_ms % (on_ms + off_ms)
+        first_ms = min(on_ms, _TIMER_START_MS) if timer_ms else on_ms
+        if run.owed and age_ms >= first_ms:
+            run.owed, context.urgent = False, True
+        closed_ms = _PULSE_MS if timer_ms else on_ms
+        if age_ms >= count * (on_ms + off_ms) - off_ms:
+            if on_ms < timer_ms:
+                self._cancel(run.output)
+            self._next(run)
+        elif into_ms < closed_ms:
+            held = self._outputs.hold(run.output, closed_ms - into_ms)
+            run.due_ms = context.now_ms + (closed_ms - into_ms if held else _RETRY_MS)
+        else:
+            next_ms = first_ms if run.owed else on_ms if timer_ms else on_ms + off_ms
+            run.due_ms = context.now_ms + next_ms - into_ms

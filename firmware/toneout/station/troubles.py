@@ -4,20 +4,24 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.station.station import Station
+    from toneout.station.context import Context
+    from toneout.station.outputs import Outputs
 
 _MAX_TROUBLES = const(24)
 _LOUD_DBFS = const(-35)
 _CLIPPED_SECONDS = const(20)  # Longer than one overdriven page.
-_CONTACTOR_MS = const(3000)
 _POWER_MS = const(10_000)  # A flicker of the mains is no fault.
 _HOUR_MS = const(3_600_000)
+_LOCKOUT_MS = const(14_400_000)  # Longer than a job on the tower.
 
 
 class Troubles:
-    def __init__(self, station: "Station") -> None:
-        self._station = station
-        self.active: dict = {}  # Code: whether it has been silenced.
+    def __init__(self, context: "Context", outputs: "Outputs") -> None:
+        self._context = context
+        self._outputs = outputs
+        self.active: dict[str, bool] = {}  # Code: whether it has been silenced.
+        self._since: dict[str, int] = {}
+        self._clipped = self._clipped_ms = 0
 
     def set(self, code: str, active: bool) -> None:
         if bool(active) != (code in self.active) and (not active or len(self.active) < _MAX_TROUBLES):
@@ -25,57 +29,48 @@ class Troubles:
                 self.active[code] = False
             else:
                 del self.active[code]
-            self._station.emit("trouble", code, on=bool(active))
+            self._context.emit("trouble", code, on=bool(active))
             self.show()
 
     def silence(self, source: str) -> None:
         if not all(self.active.values()):
             for code in self.active:
                 self.active[code] = True
-            self._station.emit("notice", "trouble_silenced", source=source)
+            self._context.emit("notice", "trouble_silenced", source=source)
             self.show()
 
     def show(self) -> None:
-        self._station.outputs.show("trouble", bool(self.active))
-        self._station.outputs.show("trouble_buzzer", not all(self.active.values()))
+        self._outputs.show("trouble", bool(self.active))
+        self._outputs.show("trouble_buzzer", not all(self.active.values()))
 
-
-class Supervision:
-    def __init__(self, station: "Station") -> None:
-        self._station = station
-        self._since: dict = {}
-        self._clipped = 0
-        self._clipped_ms = 0
-
-    def _lasted(self, condition: str, true: bool, ms: int) -> bool:
+    def lasted(self, condition: str, true: bool, ms: int) -> bool:
         """Whether a condition has held without a break for `ms`; never if `ms` is 0."""
         if not true:
             self._since.pop(condition, None)
             return False
-        now_ms = self._station.now_ms
+        now_ms = self._context.now_ms
         return 0 < ms <= now_ms - self._since.setdefault(condition, now_ms)
 
-    def tick(self, heard: bool, level_dbfs: int, clipping: bool) -> None:
-        station = self._station
-        settings, raise_if = station.config["supervision"], station.troubles.set
-        raise_if("clock_unknown", station.clock.utc() is None)
-        raise_if("receiver_dead", self._lasted("silent", not heard, settings["dead_ms"]))
-        open_squelch = station.active("carrier") if station.config["receiver"]["gate"] else level_dbfs > _LOUD_DBFS
-        raise_if("receiver_stuck", self._lasted("loud", open_squelch, settings["stuck_ms"]))
-        for name in ("mains_fail", "battery_low"):
-            raise_if(name, self._lasted(name, station.active(name), _POWER_MS))
+    def watch(self, code: str, true: bool, ms: int) -> None:
+        """Show a trouble while its condition lasts."""
+        if true or code in self._since:
+            self.set(code, self.lasted(code, true, ms))
 
-        if clipping:
-            self._clipped, self._clipped_ms = min(self._clipped + 1, 2 * _CLIPPED_SECONDS), station.now_ms
+    def supervise(self, heard: bool, level_dbfs: int, clipping: bool) -> None:
+        """Once a second."""
+        context = self._context
+        settings, inputs = context.config["supervision"], context.inputs
+        self.watch("receiver_dead", not heard, settings["dead_ms"])
+        open_squelch = "carrier" in inputs if context.config["receiver"]["gate"] else level_dbfs > _LOUD_DBFS
+        self.watch("receiver_stuck", open_squelch, settings["stuck_ms"])
+        self.watch("mains_fail", "mains_fail" in inputs, _POWER_MS)
+        self.watch("battery_low", "battery_low" in inputs, _POWER_MS)
+        self.watch("siren_lockout", "siren_lockout" in inputs, _LOCKOUT_MS)
+
+        if clipping and settings["audio"]:
+            self._clipped, self._clipped_ms = min(self._clipped + 1, 2 * _CLIPPED_SECONDS), context.now_ms
         elif self._clipped:
-            self._clipped = 0 if station.now_ms - self._clipped_ms > _HOUR_MS else self._clipped - heard
+            self._clipped = 0 if context.now_ms - self._clipped_ms > _HOUR_MS else self._clipped - heard
         if not 0 < self._clipped < _CLIPPED_SECONDS:
-            raise_if("clipping", bool(self._clipped))
-
-        if settings["siren_current"]:
-            commanded, drawing = station.outputs.is_on("siren"), station.active("siren_current")
-            raise_if("siren_stuck", self._lasted("running", drawing and not commanded, _POWER_MS))
-            if self._lasted("failed", commanded and not drawing, _CONTACTOR_MS):
-                raise_if("siren_failed", True)
-            elif commanded and drawing:
-                raise_if("siren_failed", False)
+            self.set("clipping", bool(self._clipped))
+        self.show()

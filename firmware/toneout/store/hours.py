@@ -7,6 +7,7 @@ _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "su
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _GROUPS = {"weekdays": 31, "weekday": 31, "weekends": 96, "weekend": 96, "daily": 127, "everyday": 127, "always": 127}
 _WEEKS = ("last", "first", "second", "third", "fourth")
+_ORDINALS = ("st", "nd", "rd", "th")
 _FILLERS = ("and", "from", "on", "at", "every", "of", "in", "the", "hrs", "hours", "h", "day", "days", "all")
 _OFF = ("off", "never", "none", "quiet", "silent")
 
@@ -112,14 +113,32 @@ def read_hours(text: object) -> list:
     return [(days, start, end) for start, end in windows]
 
 
-def read_moment(text: object) -> list:
-    """[(days, minute)] for a line such as "Sat 12:00" or "daily noon"."""
-    words = _words(text)
+def _take_days_of_month(words: list) -> int:
+    """Like `_take_days`, and also "first and third Wednesday". The bits above Sunday's are for the _WEEKS."""
+    weeks = 0
+    while words and (words[0] in _WEEKS or (words[0] in ("1", "2", "3", "4") and words[1:2] and words[1] in _ORDINALS)):
+        word = words.pop(0)
+        weeks |= 1 << (_WEEKS.index(word) if word in _WEEKS else int(word))
+        if word not in _WEEKS:
+            words.pop(0)
     days = _take_days(words)
+    if weeks and (not days or days & days - 1):
+        raise ValueError('must name one day of the week, as in "first Wednesday 11am"')
+    return days | weeks << 7
+
+
+def read_moment(text: object) -> list:
+    """[(days, minute)] for a line such as "Sat 12:00", "daily noon" or "last Saturday noon"."""
+    typed = _words(text)
+    words = [word for word in typed if word not in ("each", "month", "monthly")]
+    monthly = "month" in typed or "monthly" in typed
+    if "fifth" in words or ["5", "th"] in (words[:2], words[-3:-1]):
+        raise ValueError('most months have no fifth; write "last", as in "last Saturday noon"')
+    days = _take_days_of_month(words)
     minute, sure = _take_time(words)
-    days = days or _take_days(words) or 127
-    if words or not sure:
-        raise ValueError('must be days and one time, such as "Sat 12:00" or "daily 6pm"')
+    days = days or _take_days_of_month(words) or 127
+    if words or not sure or (monthly and days < 128):
+        raise ValueError('must be days and one time, such as "Sat 12:00", "daily 6pm" or "first Wednesday 11am"')
     return [(days, minute % DAY)]
 
 
@@ -159,7 +178,7 @@ def _take_date(words: list) -> int:
 
 def read_exception(text: object) -> list:
     """[(first, last, windows)] for a line such as "Dec 25 off" or "2027-07-04 08:00-23:00"."""
-    words = [word for word in _words(text) if word not in ("st", "nd", "rd", "th")]
+    words = [word for word in _words(text) if word not in _ORDINALS]
     if len(words) > 2 and words[0] in _WEEKS + ("1", "2", "3", "4") and _index(words[1], _DAYS) >= 0:
         week, month = _WEEKS.index(words[0]) if words[0] in _WEEKS else int(words[0]), _index(words[2], _MONTHS) + 1
         if not month:

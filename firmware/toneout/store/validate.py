@@ -44,7 +44,14 @@ def validate(setup: dict, breathe: "Any" = None, pages: tuple = ()) -> "tuple[di
     """
     problems: list = []
     warnings: list = []
-    config: dict = {"zone": setup.get("zone"), "inputs": [], "keypads": (), "mdc": False, "pages": pages}
+    config: dict = {
+        "zone": setup.get("zone"),
+        "inputs": [],
+        "keypads": (),
+        "mdc": False,
+        "coded": False,
+        "pages": pages,
+    }
     if setup.get("format") != FORMAT or not isinstance(setup.get("document"), dict):
         return config, [((), "these settings are not in a format that this firmware knows")], warnings
     board = setup.get("board")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from toneout.store.section import suggest
+from toneout_host.coded_pages import coded_audio, signal_of
 from toneout_host.errors import InputError
 from toneout_host.signals import alerts, damage, fm, voice
 from toneout_host.signals.keypad import keypad
@@ -55,6 +56,10 @@ class Encoder:
     def _signal(self, word: str, start: float) -> Audio:
         named = [each for each in self.pages if each.name == word]
         for each in named or [each for each in self.pages if each.name.casefold() == word.casefold()]:
+            if signal := signal_of(each):
+                if signal[0] == "input":
+                    raise InputError(f"{quoted(word)} comes by the contact {signal[1]}, so it has no sound")
+                return coded_audio(*signal, self.dbfs)
             timing = [ms / 1000 for ms in each.timing_ms]
             return self.page([tenths / 10 for tenths in each.tones], timing, start, each.gap_ms / 1000)
         kind, _, value = word.lower().partition(":")

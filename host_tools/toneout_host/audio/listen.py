@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from toneout.hearing.keypad_tones import may_be_digits
+from toneout.station.codes import pages_for
 from toneout_host.audio.convert import Pcm
 from toneout_host.audio.read import Recording
 from toneout_host.errors import InputError
@@ -46,6 +47,8 @@ def signals_in(
             if _is_secret(signal, knox_sets, knox_codes) or (knox and may_be_digits(found, knox)):
                 signal = {"event": "withheld", "t": signal["t"]}
             yield signal
+            for page in pages_for(pages, found["event"], found):
+                yield {"event": "page", "t": signal["t"], "why": found["event"], "tones": [], "name": page.name}
         hearing.signals.clear()
 
     fault = None

@@ -13,7 +13,7 @@ from toneout_host.audio.compose import Encoder, within
 from toneout_host.bench.channel import PATHS, Conditions
 from toneout_host.bench.rig import TURN_SECONDS, Rig
 from toneout_host.counties import county_names
-from toneout_host.dispatcher import TONE_DBFS, page_audio
+from toneout_host.dispatcher import TONE_DBFS, close_contact, page_audio
 from toneout_host.errors import InputError
 from toneout_host.signals.tones import join, silence
 from toneout_host.simulator.simulation import utc_of
@@ -58,6 +58,7 @@ def _page(rig: Rig, request: Request) -> None:
     page = _item(request, rig.config["pages"])
     rig.channel.check_room()
     rig.channel.send(page.name, join(page_audio(page, rig.config["receiver"]["p25"]), silence(0.7)))
+    close_contact(rig.simulation, page)
 
 
 def _send(rig: Rig, request: Request) -> None:

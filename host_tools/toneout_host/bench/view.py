@@ -12,6 +12,7 @@ from toneout.station.station import SWITCHES
 from toneout.store.sections.siren import CALL_TYPES
 from toneout_host.bench.channel import PATHS
 from toneout_host.bench.rig import TURN_SECONDS, Rig
+from toneout_host.coded_pages import sent_as
 from toneout_host.counties import county_names
 
 LARGEST_RECORDING = 500 << 20
@@ -41,7 +42,10 @@ def _layout(rig: Rig) -> dict[str, Any]:
         "call_types": CALL_TYPES,
         "paths": list(PATHS),
         "largest_recording": LARGEST_RECORDING,
-        "pages": [{"name": page.name, "tones": [tenths / 10 for tenths in page.tones]} for page in config["pages"]],
+        "pages": [
+            {"name": page.name, "tones": [tenths / 10 for tenths in page.tones], "sent_as": sent_as(page)}
+            for page in config["pages"]
+        ],
         "knox": [vehicle[0] for vehicle in config["knox"]["vehicles"]] if config["knox"] else [],
         "relays": sorted(
             (name for name, (role, _) in config["outputs"].items() if role not in absent or name == "trouble"),

@@ -18,9 +18,10 @@ def run(
 
     station_file = load_station(station, board)
     config = station_file.config
+    toned = [index for index, page in enumerate(config["pages"]) if page.tones]
     warnings = station_file.warnings + [
-        station_file.place(("page", max(one, other), "tones"), f"can be confused: {sentence}")
-        for one, other, sentence in confusions(config["pages"], config["receiver"])
+        station_file.place(("page", toned[max(one, other)], "tones"), f"can be confused: {sentence}")
+        for one, other, sentence in confusions([config["pages"][index] for index in toned], config["receiver"])
     ]
     if "siren" in station_file.setup["document"] and not (config["whistles"] or any(p.siren for p in config["pages"])):
         warnings.append(station_file.place(("siren",), "is set up, but no [[page]] has siren = true"))
@@ -29,9 +30,12 @@ def run(
     print("\n".join("  " + line for line in summary.page_lines(config)))
     print("\nSiren hours (each mark is half an hour: # may sound, + for part of it, . held back)")
     print("\n".join("  " + line for line in summary.week_grid(config["siren"])))
-    if rules := summary.night_rules(config["siren"]):
-        print(f"  Outside these hours it sounds all the same if {', or '.join(rules)}.")
-    for title, lines in (("Whistles", summary.whistle_lines(config)), ("Knox", summary.knox_lines(config))):
+    print("\n".join("  " + line for line in summary.siren_lines(config)))
+    for title, lines in (
+        ("Whistles", summary.whistle_lines(config)),
+        ("Expected tests", summary.expected_test_lines(config)),
+        ("Knox", summary.knox_lines(config)),
+    ):
         if lines:
             print(f"\n{title}", *lines, sep="\n  ")
     print()

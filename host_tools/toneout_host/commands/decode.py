@@ -97,7 +97,7 @@ def _sentence(signal: dict[str, Any]) -> str:
 
     if signal["event"] == "withheld":
         return "Keypad tones, withheld because they may be one of this station's Knox codes."
-    if signal["event"] != "page":
+    if signal["event"] != "page" or not signal["tones"]:
         return describe(signal)
     tones = " / ".join(f"{hz:.1f}" for hz in signal["tones"])
     text = f"{'Page' if len(signal['tones']) > 1 else 'Long tone'} {tones} Hz at {signal['level_dbfs']} dBFS"

@@ -48,7 +48,7 @@ def _check_target(target: Path, audio: Path | None) -> None:
 def _unsettled(simulation: "Simulation") -> bool:
     station = simulation.app.station
     roles = station.config["outputs"]
-    waiting = station.config["siren"]["unanswered_ms"] and any(each.held for each in station.incidents.open)
+    waiting = any(station.incidents.waits(each) for each in station.incidents.open)
     on = [name for name in station.outputs.names_on() if roles[name][0] in _TIMED_ROLES]
     radio = simulation.app.links.get("radio")
     return bool(on or waiting or (radio and not radio.idle) or station.siren.runs or station.speakers.paged)

@@ -6,7 +6,7 @@ from typing import Any
 from toneout_host.county.messages import Message, one_line, whole, words
 
 STEPS = ("acknowledged", "responding", "on_scene")
-ENDINGS = ("in_quarters", "cancelled", "expired", "unanswered", "displaced", "weather", "last_call")
+ENDINGS = ("in_quarters", "cancelled", "expired", "unanswered", "displaced", "weather", "last_call", "test_over")
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,7 @@ class Call:
     message: str = ""
     retones: int = 0
     out_of_service: bool = False
+    likely_test: bool = False
     paths: list[str] = field(default_factory=list)
     steps: dict[str, float] = field(default_factory=dict)
 
@@ -53,9 +54,10 @@ class Call:
             self.company = one_line(event.get("company"))
         self.type = one_line(event.get("type")) or self.type
         self.message = one_line(event.get("message"), 80) or self.message
+        self.likely_test = (self.likely_test or event.get("likely_test") is True) and why not in STEPS[1:]
         if why in STEPS:
             self.steps.setdefault(why, at)
-        elif event.get("source") in ("radio", "ip") and event["source"] not in self.paths:
+        elif event.get("source") in ("radio", "ip", "contact") and event["source"] not in self.paths:
             self.paths.append(event["source"])
         if why == "retone":
             self.retones += 1
@@ -63,7 +65,7 @@ class Call:
 
     def deadline(self, rule: Rule) -> tuple[str, float] | None:
         """("retone" or "next_company", when); None if the county's clock does not run for this call."""
-        if self.kind == "all_call" or self.out_of_service:
+        if self.kind == "all_call" or self.out_of_service or self.likely_test:
             return None
         due: list[tuple[str, float]] = []
         if rule.retone_seconds and self.type in rule.retone_types and self.retones < rule.most_retones:

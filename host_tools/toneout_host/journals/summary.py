@@ -13,6 +13,7 @@ GOALS_SECONDS = (60, 80)  # The turnout goals for an EMS call and for any other.
 _STEPS = ("acknowledged", "responding", "on_scene", "in_quarters")
 _STOPS = ("stopped", "cancelled", "stopped_by_lockout")
 _NOT_HELD_BACK = (*_STOPS, "silent_test", "queued", "already_sounding", "already_sounded", "not_for_this_page")
+_CHANGES = ("shortened", "lengthened", "interrupted")  # Of a run that is counted already.
 
 
 def _calls(events: list[Event]) -> list[dict[str, Any]]:
@@ -26,6 +27,7 @@ def _calls(events: list[Event]) -> list[dict[str, Any]]:
         if why == "new":
             call = {key: event.get(key) for key in ("incident", "time", "name", "kind", "type", "company", "source")}
             latest[number] = call | {"when": when(event), "retones": 0, "goal": None} | dict.fromkeys(_STEPS)
+            latest[number]["likely_test"] = event.get("likely_test") is True
             calls.append(latest[number])
             untimed.discard(number)
         elif call := latest.get(number, {}):
@@ -37,6 +39,7 @@ def _calls(events: list[Event]) -> list[dict[str, Any]]:
                 call["kind"] = why
             elif why in _STEPS:
                 call["answered"] = True
+                call["likely_test"] &= why not in ("responding", "on_scene")
                 call[why] = None if number in untimed else event.get("seconds")
             # A siren code that came first gives way to the call's own code.
             if why == "joined" and call["kind"] == "siren" and event.get("kind") == "call":
@@ -65,7 +68,8 @@ def summarise(events: list[Event]) -> dict[str, Any]:
     def named(kind: str) -> list[Event]:
         return [event for event in events if event["event"] == kind]
 
-    incidents = _calls(events)
+    opened = _calls(events)
+    incidents = [call for call in opened if not call["likely_test"]]
     calls = [call for call in incidents if call["kind"] not in ("all_call", "weather", "last_call")]
     turnouts = [call for call in calls if call["responding"] is not None]
     runs = [event for event in named("siren") if event.get("sounding")]
@@ -79,6 +83,7 @@ def summarise(events: list[Event]) -> dict[str, Any]:
         "unacknowledged": sum(not call["answered"] for call in calls),
         "all_calls": len(incidents) - len(calls),
         "tests": sum(event.get("why") == "test" for event in named("notice")),
+        "likely_tests": len(opened) - len(incidents),
         "by_name": _counted(call["name"] for call in calls),
         "by_month": dict(sorted(_counted((call["time"] or "")[:7] for call in calls).items())),
         "acknowledge": _times([call["acknowledged"] for call in calls if call["acknowledged"] is not None]),
@@ -91,7 +96,7 @@ def summarise(events: list[Event]) -> dict[str, Any]:
             "seconds": sum(event.get("seconds") or 0 for event in runs),
             "stopped_early": sum(why in _STOPS for why in silent),
             "by_reason": _counted(event.get("why") for event in runs),
-            "held_back": _counted(why for why in silent if why not in _NOT_HELD_BACK),
+            "held_back": _counted(why for why in silent if why not in _NOT_HELD_BACK + _CHANGES),
         },
         "knox": [
             {"time": event["time"], "when": when(event), "why": event.get("why"), "name": event.get("name")}
@@ -139,6 +144,8 @@ def as_lines(summary: dict[str, Any], each_call: bool) -> Iterator[str]:
     yield from _list("By page", summary["by_name"])
     yield from _list("By month", summary["by_month"] if len(summary["by_month"]) > 1 else {})
     yield f"Not counted as calls: all-calls and warnings, {summary['all_calls']}; test pages, {summary['tests']}"
+    if summary["likely_tests"]:
+        yield f"Nor are likely tests, pages at the time of a scheduled test with no response: {summary['likely_tests']}"
     yield ""
     yield from _time_lines(summary)
     yield ""

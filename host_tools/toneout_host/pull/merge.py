@@ -10,7 +10,8 @@ from tomlkit.items import AoT, Array, Table
 from toneout_host.pull.compare import Document, spelled
 
 _DELETED = "deleted_by_toneout_pull"
-_FIRST_KEYS = ("name", "id", "timezone", "tones", "timing", "gap_seconds", "kind", "siren")
+_FIRST_KEYS = ("name", "id", "timezone", "tones", "dtmf", "mdc", "input", "timing", "gap_seconds", "kind", "siren")
+_IDENTIFYING_KEYS = ("name", "id", "tones", "dtmf", "mdc", "input")
 _WIDEST_LIST = 90
 
 
@@ -48,7 +49,7 @@ def _pairs(old: list[Any], new: list[Any]) -> list[tuple[int | None, Any]]:
 
     def alike(a: Any, b: Any) -> bool:
         tables = isinstance(a, dict) and isinstance(b, dict)
-        return tables and any(key in a and spelled(a[key]) == spelled(b.get(key)) for key in ("name", "id", "tones"))
+        return tables and any(key in a and spelled(a[key]) == spelled(b.get(key)) for key in _IDENTIFYING_KEYS)
 
     pairs: list[tuple[int | None, Any]] = []
     matcher = difflib.SequenceMatcher(None, list(map(spelled, old)), list(map(spelled, new)), autojunk=False)

@@ -16,7 +16,20 @@ from toneout_host.timeline import Event, event_kinds, words
 # Keys that events have besides those that their sentences name.
 _KEYS = (
     *("event", "why", "id", "t", "time", "utc", "up_ms", "incident", "on", "sounding", "states", "kind", "type"),
-    *("company", "meaning", "source", "input", "line", "by", "link", "alert", "message"),
+    *(
+        "company",
+        "meaning",
+        "source",
+        "input",
+        "line",
+        "by",
+        "link",
+        "alert",
+        "message",
+        "likely_test",
+        "timing",
+        "gap_seconds",
+    ),
 )
 
 

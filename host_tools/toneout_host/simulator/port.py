@@ -19,7 +19,8 @@ SAMPLES_PER_MS = 8
 
 def input_names(config: dict[str, Any]) -> tuple[str, ...]:
     each_company = (*STEP_BUTTONS, "out_of_service")
-    return BUTTONS + SWITCHES + tuple(f"{name}_{company}" for company in config["companies"] for name in each_company)
+    names = BUTTONS + SWITCHES + tuple(f"{name}_{company}" for company in config["companies"] for name in each_company)
+    return names + tuple(contact for contact in config["inputs"] if contact not in names)
 
 
 class _Track:

@@ -1,5 +1,6 @@
 """Scenario files: what happens on the air and at the station, and what is expected to come of it."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,11 +12,13 @@ import tomlkit
 from toneout.store.section import REQUIRED, Section, suggest
 from toneout.store.sections.siren import CALL_TYPES
 from toneout.store.validate import overlay
-from toneout_host.dispatcher import TONE_DBFS, VOICE_DBFS, Dispatcher, find_page, page_audio
+from toneout_host.coded_pages import signal_of
+from toneout_host.dispatcher import TONE_DBFS, VOICE_DBFS, Dispatcher, close_contact, find_page, page_audio
 from toneout_host.errors import InputError
 from toneout_host.paths import SEEDS
 from toneout_host.signals import alerts
 from toneout_host.signals.keypad import keypad
+from toneout_host.signals.mdc import mdc
 from toneout_host.signals.tones import Audio, to_pcm
 from toneout_host.signals.voice import speech
 from toneout_host.simulator import Simulation
@@ -37,7 +40,7 @@ from toneout_host.text_file import typed_file
 
 FOLDER = SEEDS / "scenarios"
 Action = Callable[[Simulation, Dispatcher], None]
-_ACTIONS = ("dispatch", "tones", "voice_seconds", "alert", "keypad", "press", "switch", "power_off_seconds")
+_ACTIONS = ("dispatch", "tones", "voice_seconds", "alert", "keypad", "mdc", "press", "switch", "power_off_seconds")
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,15 @@ def _action(step: Section, config: dict[str, Any]) -> Action:
         seconds = step.number(key, REQUIRED, 0, 3600)
         return lambda simulation, _: simulation.reboot(seconds)
     if key == "tones":
-        audio = page_audio(_page(step, key, config), config["receiver"]["p25"])
+        page = _page(step, key, config)
+        if (signal := signal_of(page)) and signal[0] == "input":
+            return lambda simulation, _: close_contact(simulation, page)
+        audio = page_audio(page, config["receiver"]["p25"])
+    elif key == "mdc":
+        found = re.fullmatch(r"(?!00:)(?:([0-9a-f]{2}):([0-9a-f]{2}):)?([0-9a-f]{1,4})", step.text(key).lower())
+        if not found:
+            raise InputError('mdc must be a unit, as in "3501", or op (never 00), arg and unit, as in "35:89:3501"')
+        audio = mdc(found[1] or "01", found[2] or "80", found[3], TONE_DBFS)
     elif key == "voice_seconds":
         audio = speech(step.number(key, REQUIRED, 0.5, 120), 1, VOICE_DBFS)
     elif key == "alert":

@@ -124,8 +124,9 @@ class Simulation:
 
     def reboot(self, off_seconds: float = 0) -> None:
         self.power_off()
-        for _ in range(round(off_seconds * RATE / TURN)):
-            self.port.advance(TURN)
+        back = self.port.sample + round(off_seconds * RATE)
+        while self.port.sample < back:
+            self.port.advance(min(RATE, back - self.port.sample))
         self.port.read_audio()
         self._boot()
 

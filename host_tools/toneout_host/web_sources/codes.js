@@ -18,6 +18,8 @@ const ourCodes = () => listOf(board.settings.document.page);
 const kindOf = (page) => (page.kind ?? "call").trim().toLowerCase().replace(/[- ]/, "_");
 const sirenOf = (page) => String(page.siren ?? kindOf(page) === "siren").trim().toLowerCase();
 const tonesText = (tones) => listOf(tones).map((hz) => hz.toFixed(1)).join(" / ");
+const CODED = { dtmf: "DTMF ", mdc: "MDC-1200 call alert to ", input: "Contact " };
+const codedAs = (page) => Object.keys(CODED).flatMap((key) => (key in page ? CODED[key] + page[key] : []))[0];
 const timingText = (page) => listOf(page.timing).join(" / ");
 const usualTiming = (tones) => tones.map((_, index) => (tones.length < 2 ? 8 : index < tones.length - 1 ? 1 : 3));
 const sameTones = (ours, heard) =>
@@ -77,7 +79,8 @@ function editCode(page, index, text) {
       fields.title.value = page.name ?? "";
       fields.kind.value = kindOf(page);
       fields.siren.value = sirenOf(page);
-      fields.tones.value = tonesText(page.tones);
+      fields.tones.value = codedAs(page) ?? tonesText(page.tones);
+      fields.tones.disabled = form.querySelector("details").hidden = codedAs(page); // Only the station file changes these.
       fields.timing.value = timingText(page);
       fields.gap.value = page.gap_seconds || "";
       form.querySelector("details").open = fields.timing.value || fields.gap.value;
@@ -88,7 +91,7 @@ function editCode(page, index, text) {
     submit(fields) {
       const edited = { ...page, name: fields.title.value.trim() };
       // What was not touched keeps its spelling, so that the station file changes no more than it must.
-      if (isNew || fields.tones.value !== tonesText(page.tones)) edited.tones = readTones(fields.tones.value);
+      if (isNew || fields.tones.value !== (codedAs(page) ?? tonesText(page.tones))) edited.tones = readTones(fields.tones.value);
       if (fields.kind.value !== kindOf(page)) edited.kind = fields.kind.value;
       const siren = fields.siren.value;
       if (siren !== sirenOf(edited)) edited.siren = siren === "always" ? siren : siren === "true";
@@ -154,7 +157,8 @@ function heardRow([event, name]) {
 }
 
 function codeRow(page, index) {
-  const detail = `${tonesText(page.tones)} Hz · ${KINDS[kindOf(page)]}, ${SIRENS[sirenOf(page)]}`;
+  const siren = page.hours && sirenOf(page) === "true" ? "siren within its own hours" : SIRENS[sirenOf(page)];
+  const detail = `${codedAs(page) ?? tonesText(page.tones) + " Hz"} · ${KINDS[kindOf(page)]}, ${siren}`;
   const edit = { class: "small", "aria-label": "Change " + page.name, onclick: () => editCode(page, index) };
   return make("li", {}, twoLines(page.name, detail), make("button", edit, "Change"));
 }

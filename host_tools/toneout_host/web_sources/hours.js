@@ -41,10 +41,16 @@ async function askWhatIf() {
   const [unansweredMs, retoned] = board.settings?.unless ?? [];
   const later = [unansweredMs && `nobody acknowledged in ${durationText(unansweredMs / 1000)}`, retoned && "it was re-toned"];
   const sounds = why in WOULD_SOUND;
+  const { timer_seconds, quiet_pattern } = board.settings?.document.siren ?? {};
+  const code = (board.settings && ourCodes()[whatIf.code.value]) ?? {};
+  const waits = ["outside_hours", "quiet"].includes(why) && later.some(Boolean) && !["announcement", "test"].includes(kindOf(code));
+  const reason = WOULD_SOUND[why] ?? WOULD_NOT[why] ?? "";
   const text = [
-    why && `${dateText(minute)} at ${clockText(minute)}. ${WOULD_SOUND[why] ?? WOULD_NOT[why] ?? ""}`,
+    why && `${dateText(minute)} at ${clockText(minute)}. ${code.hours ? reason.replace("the siren", "this code’s own") : reason}`,
     !sounds && "Speakers would still open, and lights come on for a call.",
-    ["outside_hours", "quiet"].includes(why) && later.some(Boolean) && `It would sound if ${later.filter(Boolean).join(", or if ")}.`,
+    waits && `It would sound if ${later.filter(Boolean).join(", or if ")}.`,
+    (waits || why === "call_type") && quiet_pattern && !timer_seconds && code.pattern !== "tornado" && `It would use the ${quiet_pattern} pattern.`,
+    sounds && timer_seconds && `Its own timer would run it for ${durationText(timer_seconds)}.`,
     gridChanged() && "This goes by the saved hours, not your changes above.",
   ].filter(Boolean);
   const title = sounds ? "The siren would sound" : "The siren would stay quiet";

@@ -16,7 +16,8 @@ function explain(event) {
   const sentence = SENTENCES[`${kind}.${event.why}`] || unnamed || SENTENCES[kind];
   if (!sentence) return `${kind} ${event.why ?? ""}`.trim().replaceAll("_", " ");
   const opening = kind === "trouble" && event.on === false ? SENTENCES.cleared + " " : "";
-  return opening + sentence.replace(/\{(.*?)\}/g, (_, field) => spelled(event[field]));
+  const ending = event.likely_test ? " " + SENTENCES.likely_test : "";
+  return opening + sentence.replace(/\{(.*?)\}/g, (_, field) => spelled(event[field])) + ending;
 }
 
 const REFUSALS = {

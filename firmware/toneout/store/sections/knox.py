@@ -43,7 +43,7 @@ def _secret(vehicle: Section) -> "bytes | None":
     return (number >> spare).to_bytes(size, "big")
 
 
-def _vehicles(root: Section) -> tuple:
+def _vehicles(root: Section, pages: tuple) -> tuple:
     vehicles: list = []
     for vehicle in root.sections("knox", _MOST_VEHICLES):
         name = vehicle.text("name", longest=60)
@@ -56,6 +56,8 @@ def _vehicles(root: Section) -> tuple:
             vehicle.warn("code", "is short enough to be guessed, or sent by chance; use 7 digits or more")
         elif length > _ENCODER_DIGITS:
             vehicle.warn("code", "makes a string of %d digits; many encoders send only %d" % (length, _ENCODER_DIGITS))
+        if tones == "dtmf" and any(getattr(page, "signal", None) == ("dtmf", code) for page in pages):
+            vehicle.refuse("code", "is also the dtmf of a [[page]], which is no secret; change one of them")
         for other, other_tones, other_code, other_secret in vehicles:
             if name == other:
                 vehicle.warn("name", "is also another vehicle's name, so the trail cannot tell them apart")
@@ -68,7 +70,7 @@ def _vehicles(root: Section) -> tuple:
 
 
 def read(root: Section, config: dict, board: "dict | None") -> "dict | None":
-    vehicles = _vehicles(root)
+    vehicles = _vehicles(root, config["pages"])
     box = root.section("knox_box")
     knox = {
         "vehicles": vehicles,
@@ -95,5 +97,5 @@ def read(root: Section, config: dict, board: "dict | None") -> "dict | None":
     elif "overdue_minutes" in box.table:
         box.warn("overdue_minutes", "needs a switch that senses the key; if one is wired, add key_switch = true")
     config["outputs"]["knox_release"] = ("knox_release", knox["release_ms"])
-    config["keypads"] = tuple(sorted({vehicle[1] for vehicle in vehicles}))
+    config["keypads"] = tuple(sorted({vehicle[1] for vehicle in vehicles} | set(config["keypads"])))
     return knox

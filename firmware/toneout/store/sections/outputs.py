@@ -33,17 +33,22 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
         "ptt": ("ptt", 15_000),
     }
     outputs.update(shared)
+    if config["siren"]["timer_ms"]:
+        for name in [""] + ["_" + company for company, (own, _) in config["companies"].items() if "siren" in own]:
+            outputs["siren_cancel" + name] = ("siren_cancel", 1000)
     lamp = ("lamp", 0)
     for name in LAMPS:
         outputs[name] = lamp
     for company, (own, _) in config["companies"].items():
         for name in own:
+            if name + "_" + company in outputs:
+                root.refuse("company", "has the id %s, which makes its siren's name that of another output" % company)
             outputs[name + "_" + company] = shared[name]
 
     timed = []
     for output in root.sections("output", 8):
         name = output.identifier("name", 20)
-        if name in outputs or name.split("_")[0] in shared:
+        if name in outputs or name in config["inputs"] or name.split("_")[0] in shared:
             output.refuse("name", "is taken, or begins like a built-in output's name")
         outputs[name] = ("timed", output.duration_ms("seconds", 60, 0.2, 7200))
         company = output.choice("company", None, config["companies"])

@@ -2,6 +2,7 @@
 
 from collections import namedtuple
 
+from toneout.store.hours import read_hours
 from toneout.store.section import Section, shown
 from toneout.store.sections.siren import CALL_TYPES
 from toneout.store.sections.station import HIGHEST_HZ, LOWEST_HZ
@@ -13,6 +14,26 @@ _KINDS = ("call", "siren", "all_call", "announcement", "test", "cancel")
 Page = namedtuple(
     "Page", ("name", "tones", "timing_ms", "kind", "siren", "pattern", "company", "type", "priority", "gap_ms")
 )
+# Two more fields would cost every page 16 bytes, so only a page that needs one has them. `hours` is None for the
+# siren's own; `signal` is None, or ("dtmf", "mdc" or "input", the code) in place of tones.
+FullPage = namedtuple(
+    "FullPage",
+    (
+        "name",
+        "tones",
+        "timing_ms",
+        "kind",
+        "siren",
+        "pattern",
+        "company",
+        "type",
+        "priority",
+        "gap_ms",
+        "hours",
+        "signal",
+    ),
+)
+_SENT_AS = ("tones", "dtmf", "mdc", "input")
 
 
 def _tones(page: Section) -> tuple:
@@ -46,6 +67,22 @@ def _timing(page: Section, count: int) -> tuple:
     return (8000,) if count == 1 else (1000,) * (count - 1) + (3000,)
 
 
+def _signal(page: Section, config: dict) -> "tuple[str, str] | None":
+    """What is sent for a page that has no tones."""
+    page.asked.extend(_SENT_AS)
+    given = [key for key in _SENT_AS if key in page.table]
+    if len(given) > 1:
+        page.refuse(given[1], "cannot go with %s; write one [[page]] for each" % given[0])
+    if not given or given[0] == "tones":
+        return None
+    for key in ("timing", "gap_seconds"):
+        if key in page.table:
+            page.warn(key, "has no effect without tones")
+    from toneout.store.sections.coded import read_signal
+
+    return read_signal(page, given[0], config)
+
+
 def read(root: Section, config: dict, board: "dict | None") -> None:
     pages: list = []
     running = config["pages"]
@@ -54,7 +91,10 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
         name = page.text("name", longest=60)
         if name and any(other.name == name for other in pages):
             page.warn("name", "is also another page's name, so the journal cannot tell them apart")
-        tones = _tones(page)
+        signal = _signal(page, config)
+        if signal and any(getattr(other, "signal", None) == signal for other in pages):
+            page.warn(signal[0], "is also another page's, so both will act")
+        tones = () if signal else _tones(page)
         timing = _timing(page, len(tones))
         gap_ms = page.duration_ms("gap_seconds", 0, 0, 4)
         if gap_ms and len(tones) == 1:
@@ -76,7 +116,11 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
         call_type = page.choice("type", "fire", CALL_TYPES)
         timing = timings.setdefault(timing, timing)
         priority = page.whole("priority", 1, 1, 3)
-        new = Page(name, tones, timing, kind, siren, pattern, company, call_type, priority, gap_ms)
+        hours = page.lines("hours", read_hours, 28)
+        if hours is not None and siren is not True:
+            page.warn("hours", "has no effect without siren = true")
+        fields = (name, tones, timing, kind, siren, pattern, company, call_type, priority, gap_ms)
+        new = Page(*fields) if hours is None and not signal else FullPage(*(fields + (hours, signal)))
         pages.append(running[running.index(new)] if new in running else new)
     if not root.table.get("page"):
         root.refuse("page", "is missing: a station needs at least one [[page]] with a name and tones")

@@ -116,7 +116,8 @@ def _inputs(wiring: _Wiring, config: dict, usual: dict) -> dict:
     section, wired = wiring.section, {}
     names = _BUTTONS.split() + _ON_REQUEST.split()
     names += [name + "_" + company for company in config["companies"] for name in _FOR_A_COMPANY.split()]
-    for name in names:
+    contacts = [name for name in config["inputs"] if name not in names]
+    for name in names + contacts:
         needed = name in config["inputs"]
         unused = name in _ON_REQUEST.split() and not needed and name not in section.table
         found = wiring.single(name, None if unused else usual.get(name))
@@ -125,6 +126,8 @@ def _inputs(wiring: _Wiring, config: dict, usual: dict) -> dict:
             wiring.claim(name, found[0], False)
         elif needed and name == "carrier" and (wiring.board or name in section.table):
             section.refuse(name, "needs a pin: with [receiver] gate on and no carrier input, no page would be taken")
+        elif name in contacts and wiring.board:
+            section.refuse(name, "needs a pin, since a [[page]] comes by it; add %s = <pin> under [pins]" % name)
         elif needed and wiring.board:
             section.warn(name, "has no pin, but a setting relies on it; add %s = <pin> under [pins]" % name)
     if len(wired) > 30:  # Their states travel as the bits of one small integer.

@@ -1,10 +1,12 @@
 """[incident], [[alert]] and [supervision]: the parts of a county's procedure that reach a station."""
 
+from toneout.compat import const
 from toneout.store.hours import read_hours, read_moment
 from toneout.store.section import REQUIRED, Section
 from toneout.store.sections.siren import CALL_TYPES
 
 _MEANINGS = CALL_TYPES + ("mayday", "evacuation", "roll_call", "weather", "last_call", "attention", "test", "none")
+_LATE_MS = const(120_000)
 
 
 def _minutes(section: Section, key: str, most: int) -> tuple:
@@ -17,20 +19,27 @@ def _minutes(section: Section, key: str, most: int) -> tuple:
 
 def _incident(incident: Section) -> dict:
     retone_ms = incident.duration_ms("retone_minutes", 0, 0, 30) or None
+    next_company_ms = incident.duration_ms("next_company_minutes", 0, 0, 60)
+    # A re-tone comes after dispatch has tried the radio, so always somewhat late, as does the next company's.
+    same_call_ms = incident.duration_ms("same_call_minutes", ((retone_ms or 240_000) + _LATE_MS) / 60_000, 0.5, 60)
+    responding_ms = _minutes(incident, "responding_minutes", 3)
     checks_ms = _minutes(incident, "check_minutes", 6)
+    structure_checks_ms = _minutes(incident, "structure_check_minutes", 6) or checks_ms
     return {
+        "repeat_ms": incident.duration_ms("repeat_seconds", 60, 0, 600),
+        "join_ms": incident.duration_ms("siren_code_seconds", 150, 10, 600),
+        "same_call_ms": max(same_call_ms, next_company_ms and next_company_ms + _LATE_MS),
         "retone_ms": retone_ms,
-        # A re-tone comes after dispatch has tried the radio, so always somewhat late.
-        "same_call_ms": incident.duration_ms("same_call_minutes", (retone_ms or 240_000) / 60_000 + 2, 0.5, 60),
         "retone_types": incident.choices("retone_types", CALL_TYPES, CALL_TYPES),
         "retone_answered": incident.flag("retone_answered"),
         "most_retones": incident.whole("most_retones", 100, 0, 100),
-        "next_company_ms": incident.duration_ms("next_company_minutes", 0, 0, 60),
-        "responding_ms": _minutes(incident, "responding_minutes", 3),
+        "next_company_ms": next_company_ms,
+        "responding_ms": responding_ms,
         "warn_ms": incident.duration_ms("warn_seconds", 45, 5, 300),
-        "join_ms": incident.duration_ms("siren_code_seconds", 150, 10, 600),
         "checks_ms": checks_ms,
-        "structure_checks_ms": _minutes(incident, "structure_check_minutes", 6) or checks_ms,
+        "structure_checks_ms": structure_checks_ms,
+        "from_arrival": incident.flag("structure_checks_from_arrival"),
+        "watched": bool(retone_ms or next_company_ms or responding_ms or structure_checks_ms),
     }
 
 
@@ -44,6 +53,7 @@ def _alert(rule: Section) -> tuple:
         rule.choice("after", None, ("call", "all_call")),
         rule.lines("hours", read_hours, 7),
         rule.duration_ms("remind_minutes", 0, 0, 60),
+        rule.flag("emergency", True),
     )
 
 
@@ -51,9 +61,13 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
     config["incident"] = _incident(root.section("incident"))
     config["alerts"] = tuple(_alert(rule) for rule in root.sections("alert", 24))
     watch = root.section("supervision")
+    # A station that is paged only by contacts need have no receiver wired.
+    audio = any((getattr(page, "signal", None) or ("tones",))[0] != "input" for page in config["pages"])
     config["supervision"] = {
-        "dead_ms": watch.duration_ms("dead_hours", 24, 0, 240),
-        "stuck_ms": watch.duration_ms("stuck_minutes", 10, 0, 240),
+        "audio": audio,
+        "dead_ms": watch.duration_ms("dead_hours", 24 if audio else 0, 0, 240),
+        "stuck_ms": watch.duration_ms("stuck_minutes", 10 if audio else 0, 0, 240),
+        "by_voice": watch.flag("test_by_voice"),
         "tests": watch.lines("tests", read_moment, 7) or (),
         "test_minutes": watch.whole("test_minutes", 15, 1, 120),
         "skip_when_out": watch.flag("skip_test_when_out"),

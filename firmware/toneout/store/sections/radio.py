@@ -110,8 +110,12 @@ def read(root: Section, config: dict, board: "dict | None") -> dict:
     for name, _, code, secret in (config.get("knox") or {}).get("vehicles", ()):
         if not secret and code in (unit, unit + "#") + tuple(settings["messages"].values()):
             radio.refuse("unit_id", "would give away the Knox code of %s; change one of them" % name)
+    for page in config["pages"]:
+        kind, code = getattr(page, "signal", None) or ("", "")
+        if kind == ack == "dtmf" and code in (settings["reply"],) + tuple(settings["messages"].values()):
+            radio.refuse("unit_id", "would have the answers set off the page %s; change one of them" % page.name)
     # A reader costs memory and time, so it runs only if dispatch's reply is awaited or it is asked for.
-    config["mdc"] = radio.flag("hear_mdc", ack == "mdc1200")
+    config["mdc"] = radio.flag("hear_mdc", ack == "mdc1200") or config["mdc"]
     if ack == "mdc1200" and settings["repeats"] and not config["mdc"]:
         radio.warn("hear_mdc", "is false, so dispatch's reply cannot end the repeats")
     if ack == "dtmf":

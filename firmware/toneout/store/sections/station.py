@@ -36,6 +36,7 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
         "p25": receiver.choice("audio", "analog", ("analog", "p25")) == "p25",
         "tolerance": round(receiver.number("tolerance_percent", 1.3, 0.3, 3) * 100),
         "gate": receiver.flag("gate"),
+        "gate_bypass": receiver.flag("gate_bypass", True),
         "steady": _frequencies(receiver, "steady_hz", 1, 2),
         "pulsed": _frequencies(receiver, "pulsed_hz", 1, 2),
         "hi_low": _frequencies(receiver, "hi_low_hz", 2, 2),

@@ -70,7 +70,7 @@ const BUILDERS = {
     $("reach").classList.toggle("online", online);
   },
   counties: (names) => fill($("county"), [["", "None"], ...names.map((name) => [name, spoken(name)])]),
-  pages: (pages) => fill($("code"), pages.map((page, index) => [index, `${page.name} · ${page.tones.join(" / ")}`])),
+  pages: (pages) => fill($("code"), pages.map((page, index) => [index, `${page.name} · ${page.tones.join(" / ") || page.sent_as}`])),
   call_types: (names) => fill($("call-type"), [["", "As set for the code"], ...names.map((name) => [name, spoken(name)])]),
   paths: (names) => fill($("path"), names.map((name) => [name, name])),
   knox: (names) => $("knox-codes").replaceChildren(...names.map((name, index) => button(`Knox code: ${name}`, () => post("knox", { index })))),

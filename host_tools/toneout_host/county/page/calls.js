@@ -31,7 +31,7 @@ function frame(title, summary, details, steps, ...more) {
 function callCard([{ station, call }], mayClear) {
   const paths = call.paths.map((path) => PATHS[path]).join(" and ");
   const details = [TYPES[call.type], call.company, paths && `by ${paths}`, call.retones && `re-toned ${call.retones}×`];
-  const tags = [call.late && "REPORTED LATE", station.health === "silent" && "NO CONTACT", call.out_of_service && "OUT OF SERVICE"];
+  const tags = [call.late && "REPORTED LATE", station.health === "silent" && "NO CONTACT", call.out_of_service && "OUT OF SERVICE", call.likely_test && "LIKELY TEST"];
   const card = frame(
     station.name,
     [...tags.map(tag), make("strong", "", call.name), call.message && `: ${call.message}`],
