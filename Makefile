@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 STUBS := micropython-rp2-rpi_pico_w-stubs==1.29.0.post1
 
-.PHONY: demo setup test lint format bench year
+.PHONY: demo setup test lint format bench year mutants
 
 demo: .venv/installed
 	$(BIN)/toneout simulate --scenario demo/day
@@ -35,6 +35,9 @@ bench: .venv/installed-dev
 
 year: .venv/installed-dev
 	$(BIN)/python -m benchmarks.year
+
+mutants: .venv/installed-dev
+	$(BIN)/python -m benchmarks.mutants
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -109,13 +109,13 @@ class Model:
 
     def joins(self, call, name):
         dispatch = call.dispatch
-        if not call.open or not dispatch.codes or name in dispatch.codes:
+        if not dispatch.codes or name in dispatch.codes:
             return False
         alike = [at for code, at in dispatch.codes.items() if (code in SIREN_CODES) == (name in SIREN_CODES)]
         return self.in_stack(dispatch) or (self.t - min(alike) <= 30 if alike else self.t - dispatch.stack_end <= 150)
 
     def place(self, name):
-        ours = [call for call in self.calls if call.warning == (name == "Tornado")]
+        ours = [call for call in self.open if call.warning == (name == "Tornado")]
         ours = sorted(ours, key=lambda call: call.dispatch.began)[::-1]
         joins = ours and self.joins(ours[0], name)
         if not (joins and name in SIREN_CODES):
@@ -130,7 +130,7 @@ class Model:
             age, earlier = self.t - call.began, call.dispatch
             due = self.rules.retone_answered and abs(age - 240) <= 60 if call.answered else age <= 360
             same = name in call.earlier_codes or name in earlier.codes
-            if call.open and same and due and call.retones < self.rules.most_retones:
+            if same and due and call.retones < self.rules.most_retones:
                 call.earlier_codes |= set(earlier.codes)
                 call.sounded_earlier |= earlier.sounded
                 call.retones, call.dispatch, fresh.held = (
@@ -159,7 +159,7 @@ class Model:
         self.cancelled = self.t
         calls = sorted((call for call in self.open if not call.warning), key=lambda call: call.dispatch.began)
         if calls:
-            self.calls.remove(calls[-1])
+            calls[-1].open = False
         still_wanted = [run for run in self.line if run.name == "Tornado" or set(run.calls) & set(self.open)]
         self.stop("cancelled", still_wanted)
 
@@ -204,7 +204,7 @@ class Model:
             dispatch.run = self.sound(self.new_run(name, self.override(call) if hours in HELD else hours, [call]))
 
     def reconsider(self, call):
-        if call.open and call.dispatch.held and (self.override(call) or self.veto(call)):
+        if call.dispatch.held and (self.override(call) or self.veto(call)):
             self.decide(call, *call.dispatch.held)
 
     def waits(self, call):
@@ -268,7 +268,8 @@ class Model:
                 if self.t < max(run.not_before, self.rested):
                     return
                 if not self.book(run):
-                    self.refuse(self.line.pop(0), "over_budget")
+                    self.refuse(run, "over_budget")
+                    self.end(run)
                     continue
                 run.start = self.t
                 self.say("after_reset" if run.again else run.why, run.name)

@@ -56,11 +56,13 @@ class BoardPort(Port):
     def read_clock(self) -> "int | None":
         from toneout.ports.clock_chip import read
 
+        unload("toneout.ports.clock_chip")  # It is needed once an hour.
         return read(self)
 
     def write_clock(self, utc: int) -> None:
         from toneout.ports.clock_chip import write
 
+        unload("toneout.ports.clock_chip")
         write(self, utc)
 
     def join_network(self) -> None:

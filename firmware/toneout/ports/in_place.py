@@ -39,9 +39,8 @@ class _WatchedFlash:
         self._flash.readblocks(block, buffer, offset)
 
 
-def _block_addresses(path: str) -> array:
+def _block_addresses(path: str, flash: "Any") -> array:
     """Ask littlefs itself for the file's last block: a search might find a stale copy, which it is free to erase."""
-    flash = _WatchedFlash()
     with vfs.VfsLfs2(flash, progsize=256).open(path, "rb") as file:  # type: ignore
         left = file.seek(-1, 2) + 1
         file.read(1)
@@ -101,5 +100,6 @@ def settle(name: str) -> None:
 
 
 _head: "Any" = sys.modules["firmware"]
-blocks = _block_addresses(_head.__file__)
+blocks = _block_addresses(_head.__file__, _WatchedFlash())
+del _block_addresses, _WatchedFlash  # Their code is in the heap, and is not needed again.
 settled: "list[str] | None" = []  # For rp2_tidy.py, until it has run.

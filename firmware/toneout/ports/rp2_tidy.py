@@ -86,7 +86,7 @@ def tidy() -> None:
         constants, first = _pointer(id(module) + _MODULE_CONSTANTS), entries[0][1]
         if constants:
             # A module's constants lie just before its first function.
-            blocks = [in_place.blocks[block] for block in range(max(0, first - 1), first + 1)]
+            blocks = [in_place.blocks[block] for block in (first, max(0, first - 1))]
             _move_strings(constants, _constant_count(module.__file__ or ""), blocks)
         codes = [(in_place.blocks[block] + offset, length) for length, block, offset in entries]
         for function in in_place.functions_of(module):

@@ -30,6 +30,12 @@ def _checks_due(call: "Incident", now_ms: int, rules: dict) -> int:
 
 def watch(context: "Context", incidents: "Incidents", outputs: "Outputs") -> None:
     """Once a second."""
+
+    def chime(call: "Incident", why: str, **fields: object) -> None:
+        incidents.tell(call, why, "reminder", **fields)
+        outputs.hold("chime", _CHIME_MS)
+        context.unsaved = True
+
     rules = context.config["incident"]
     moving_ms = rules["responding_ms"]
     for call in incidents.open:
@@ -51,9 +57,7 @@ def watch(context: "Context", incidents: "Incidents", outputs: "Outputs") -> Non
                 call.hurry = True
                 if not call.reminded >> bit & 1:
                     call.reminded |= 1 << bit
-                    incidents.tell(call, why, "reminder", left=(due_ms - age_ms + 500) // 1000)
-                    outputs.hold("chime", _CHIME_MS)
+                    chime(call, why, left=(due_ms - age_ms + 500) // 1000)
         made, call.checks = call.checks, _checks_due(call, context.now_ms, rules)
         if call.checks > made:
-            incidents.tell(call, "status_check", "reminder")
-            outputs.hold("chime", _CHIME_MS)
+            chime(call, "status_check")

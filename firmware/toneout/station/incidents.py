@@ -53,7 +53,7 @@ class Incidents:
     def __init__(self, context: "Context") -> None:
         self._context = context
         self.open: list[Incident] = []
-        self._closed: list[Incident] = []  # Lately, so that a repeat does not bring one back.
+        self._no_call: list[Incident] = []  # The last that a console tone closed, lest a repeat bring it back.
 
     def tell(self, incident: Incident, why: str, event: str = "incident", **fields: object) -> None:
         fields.setdefault("name", incident.name)
@@ -78,7 +78,7 @@ class Incidents:
 
     def _find(self, page: "Page", source: str, length_ms: int) -> "tuple[Incident | None, str]":
         context, group, code = self._context, group_of(page), code_of(page)
-        ours = [each for each in self._closed + self.open if each.company == page.company and each.group == group]
+        ours = [each for each in self._no_call + self.open if each.company == page.company and each.group == group]
         ours.sort(key=lambda each: (-each.dispatch.began_ms, -each.number))
         joins = None
         for incident in ours:
@@ -136,8 +136,8 @@ class Incidents:
 
     def close(self, incident: Incident, why: str) -> None:
         self.open.remove(incident)
-        if why != "cancelled":
-            self._closed = self._closed[1 - _MAX_OPEN :] + [incident]
+        if why in ("weather", "last_call"):
+            self._no_call = [incident]
         self.tell(incident, why)
         self._context.unsaved = True
 
@@ -157,5 +157,3 @@ class Incidents:
                 self.close(incident, "test_over")
             elif self.is_stale(incident):
                 self.close(incident, "expired" if incident.step else "unanswered")
-        if self._closed and now_ms - self._closed[0].dispatch.paged_ms > _QUIET_MS:
-            self._closed.pop(0)

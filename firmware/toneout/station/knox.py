@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from typing import Any
 
     from toneout.station.clock import Clock
+    from toneout.station.context import Context
     from toneout.station.outputs import Outputs
     from toneout.station.troubles import Troubles
-    from toneout.station.context import Context
 
 _ONE_TIME_DIGITS = const(6)
 _MOST_LISTS = const(24)  # Counters outlive their vehicles, lest an old secret come back with its used codes.

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from toneout.station.context import Context
 
 _REST_MS = const(1000)
-_STRICT = ("siren", "knox_release", "ptt", "timed")
+_STRICT = ("siren", "siren_cancel", "knox_release", "ptt", "timed")
 
 
 class Outputs:

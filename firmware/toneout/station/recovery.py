@@ -100,7 +100,7 @@ def restore(
     for output, runs in bookings.items():
         siren.budget.bookings[output] = [[ends_ms + shift_ms, used_ms, warning] for ends_ms, used_ms, warning in runs]
     if standby_ms:
-        speakers.standby_until_ms = max(1, standby_ms + shift_ms)
+        speakers.standby_until_ms = standby_ms + shift_ms or -1  # Zero would mean none.
     resumed = [_resume(context, siren, stored, allowed) for stored in owed]
 
     for head in state.get("incidents", ()):
@@ -122,4 +122,4 @@ def restore(
         else:
             incidents.tell(call, "restored")
             alerting.wake(call, now_ms - last.began_ms < _SPEAKERS_MS)
-    context.unsaved = bool(owed or incidents.open or standby_ms or bookings)
+    context.unsaved = bool(owed or state.get("incidents") or standby_ms or bookings)

@@ -19,6 +19,8 @@ from toneout.station.troubles import Troubles
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from toneout.station.alerts import Alerts
     from toneout.station.gate import Gate
     from toneout.station.knox import Knox
@@ -62,7 +64,9 @@ class Station:
         self._alerts: Alerts | None = None
         self._gate: Gate | None = None
         self._schedule: Schedule | None = None
+        self._watch: Callable | None = None
         self.states: list[int] = []
+        self._true: list[str] = []  # What the states were last worked out from.
         self.siren_allowed = True
         self._utc_minute: int | None = None
 
@@ -76,6 +80,10 @@ class Station:
             from toneout.station.schedule import Schedule
 
             self._schedule = Schedule(context, self.alerting, self.siren, troubles)
+        if config["incident"]["watched"]:
+            from toneout.station.county import watch
+
+            self._watch = watch
         if self._gate and not config["receiver"]["gate"]:
             self._gate.reset()
             self._gate = None
@@ -130,7 +138,8 @@ class Station:
         admitted = local or bool(gate and gate.bypassed)
         if event in ("page", "near_miss"):
             page = None if code is None else pages[code]
-            length_ms = _LONG_TONE_MS if len(signal["tones"]) == 1 else _PAGE_MS
+            usual_ms = _LONG_TONE_MS if len(signal["tones"]) == 1 else _PAGE_MS
+            length_ms = max(usual_ms, int(1000 * sum(signal.get("timing") or ())))
             if page and event == "page":
                 length_ms = max(length_ms, sum(page.timing_ms) + page.gap_ms)
                 self._heard(page, admitted, length_ms, signal)
@@ -260,13 +269,11 @@ class Station:
             self.siren_allowed = hours in SOUNDS
             if self._schedule:
                 self._schedule.minute(utc_minute, self.clock.minute(), hours)
-        self.incidents.tick()
         if calls:
+            self.incidents.tick()
             self.alerting.tick()
-            if self.config["incident"]["watched"]:
-                from toneout.station.county import watch
-
-                watch(context, self.incidents, self.outputs)
+            if self._watch:
+                self._watch(context, self.incidents, self.outputs)
         if self._schedule:
             self._schedule.second(heard, any(each.group == "call" and not each.likely_test for each in calls))
         if self._alerts:
@@ -299,6 +306,9 @@ class Station:
             true.append("standby")
         if not self.siren_allowed or "siren_lockout" in self.context.inputs:
             true.append("siren_off")
+        if true == self._true:
+            return
+        self._true = true
         states = [i for i, state in enumerate(STATES) if state[0] in true]
         if states != self.states:
             self.states = states

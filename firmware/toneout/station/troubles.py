@@ -73,4 +73,5 @@ class Troubles:
             self._clipped = 0 if context.now_ms - self._clipped_ms > _HOUR_MS else self._clipped - heard
         if not 0 < self._clipped < _CLIPPED_SECONDS:
             self.set("clipping", bool(self._clipped))
-        self.show()
+        if self.active:
+            self.show()
