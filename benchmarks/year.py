@@ -1,6 +1,8 @@
 """A year alone: the firmware on real MicroPython, in a Pico W's heap and flash, through 400 days of a busy station.
 
-python -m benchmarks.year [--days N] [--first-day 2027-03-01] [--seed N]
+python -m benchmarks.year [STATION...] [--days N] [--first-day 2027-03-01] [--seed N]
+
+The stations are `equipped`, and the same with one thing wrong: `no-clock`, `no-buttons`, `buzz`.
 """
 
 import argparse
@@ -19,34 +21,36 @@ from typing import Any
 from littlefs import LittleFS, UserContext
 
 from benchmarks.year_checks import Life, judge
-from benchmarks.year_plan import Plan, make_plan, write_clips
+from benchmarks.year_plan import STATIONS, Plan, make_plan, write_clips
 from toneout.store.journal import Journal
 from toneout.store.settings import Settings
 from toneout_host.bundle.firmware import MAX_BYTES, compile_module, facts_of
+from toneout_host.bundle.folding import folded_package
 from toneout_host.bundle.trimming import trim
 from toneout_host.memory_files import MemoryFiles
 from toneout_host.paths import FIRMWARE_PACKAGE
-from toneout_host.station_file import StationFile, load_station
+from toneout_host.station_file import StationFile, parse_station
 
 HERE = Path(__file__).parent
 HEAP_BYTES = 2 * 199_840  # The unix port's objects are twice the size of a board's.
 _FLASH: dict[str, Any] = {"block_size": 4096, "block_count": 212, "read_size": 32, "prog_size": 256, "cache_size": 1024}
 _UNUSED = ("links/web", "ports/esp32", "ports/in_place", "ports/archive")
 _TICKS = 1 << 30
+_DAYS = 400
+_VARIANT_DAYS = 60  # The long run is for wear and leaks, which these stations share.
 
 
-def _prepare(folder: Path, station: StationFile) -> None:
-    sources = {path.relative_to(FIRMWARE_PACKAGE.parent): path for path in FIRMWARE_PACKAGE.rglob("*.py")}
-    sources |= {Path(name): HERE / name for name in ("year_board.py", "year_parts.py")}
-    for name, path in sources.items():
-        if not any(part in name.as_posix() for part in _UNUSED):
+def _prepare(folder: Path, station: StationFile, buzz: bool) -> None:
+    sources = folded_package(FIRMWARE_PACKAGE)
+    sources |= {name: (HERE / name).read_text(encoding="utf-8") for name in ("year_board.py", "year_parts.py")}
+    for name, source in sources.items():
+        if not any(part in name for part in _UNUSED):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            code = compile_module(name.as_posix(), trim(path.read_text(encoding="utf-8")), "x64")
-            (folder / name).with_suffix(".mpy").write_bytes(code)
+            (folder / name).with_suffix(".mpy").write_bytes(compile_module(name, trim(source), "x64"))
     shutil.copytree(FIRMWARE_PACKAGE / "words", folder / "toneout/words")
     (folder / "board_facts.py").write_text(f"FACTS = {facts_of(station.setup['board'])!r}")
     (folder / "clips").mkdir()
-    write_clips(folder / "clips", station.config)
+    write_clips(folder / "clips", station.config, buzz)
 
     store = MemoryFiles()
     Settings(store).save(station.setup)
@@ -101,7 +105,7 @@ def _live(folder: Path, header: list[Any], actions: list[tuple[float, str, Any]]
 
 
 def _lives(folder: Path, plan: Plan) -> Iterator[Life]:
-    start, flat, network, left = float(plan.start), False, "up", plan.actions
+    start, flat, network, left = float(plan.start), plan.station == "no-clock", "up", plan.actions
     while left:
         last = next(index for index, (_, what, _) in enumerate(left) if what in ("cut", "end"))
         actions, left = left[: last + 1], left[last + 1 :]
@@ -116,29 +120,40 @@ def _lives(folder: Path, plan: Plan) -> Iterator[Life]:
             oldest = {event["event"]: event["id"] for event in reversed(life.stored)}.values()
             life.stored = [event for event in life.stored if event["id"] >= first_id or event["id"] in oldest]
             _, off_seconds, flat = actions[-1][2]
-            start = life.end + off_seconds
+            start, flat = life.end + off_seconds, flat or plan.station == "no-clock"
 
 
-def simulate(first_day: date, days: int, seed: int = 1) -> tuple[Plan, list[Life], dict[str, Any]]:
-    station = load_station(HERE / "year_station.toml")
-    plan = make_plan(first_day, days, seed)
+def simulate(
+    first_day: date, days: int, seed: int = 1, kind: str = "equipped"
+) -> tuple[Plan, list[Life], dict[str, Any]]:
+    text = (HERE / "year_station.toml").read_text(encoding="utf-8")
+    station = parse_station(text.partition("[network]")[0] if kind == "no-clock" else text)
+    plan = make_plan(first_day, days, seed, kind)
     with tempfile.TemporaryDirectory() as folder:
-        _prepare(Path(folder), station)
+        _prepare(Path(folder), station, kind == "buzz")
         return plan, list(_lives(Path(folder), plan)), station.config
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=400)
+    parser.add_argument("stations", nargs="*", metavar="STATION", help="Default: all.")
+    parser.add_argument("--days", type=int, help=f"Default: {_DAYS} for equipped, {_VARIANT_DAYS} for the others.")
     parser.add_argument("--first-day", type=date.fromisoformat, default=date(2027, 3, 1))
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    result = judge(*simulate(options.first_day, options.days, options.seed))
-    for name, figure in result.figures.items():
-        print(f"{name}: {figure}")
+    if set(options.stations) - set(STATIONS):
+        parser.error(f"a station is one of {', '.join(STATIONS)}")
+    failed = False
+    for kind in options.stations or STATIONS:
+        days = options.days or (_DAYS if kind == "equipped" else _VARIANT_DAYS)
+        print(f"== {kind}, {days} days", flush=True)
+        result = judge(*simulate(options.first_day, days, options.seed, kind))
+        for name, figure in result.figures.items():
+            print(f"{name}: {figure}")
+        print(f"faults: {len(result.faults)}", *result.faults[:40], sep="\n  ", flush=True)
+        failed |= bool(result.faults)
     print(f"processor time: {sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]):.0f} s")
-    print(f"faults: {len(result.faults)}", *result.faults[:40], sep="\n  ")
-    sys.exit(bool(result.faults))
+    sys.exit(failed)
 
 
 if __name__ == "__main__":

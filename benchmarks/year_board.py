@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _TURN_MS = 32
 _CUT_WITHIN_MS = 12_000
-_SILENCE = b"\0\x08" * 256
+_FIRST_LISTEN_MS = 6000
 _NO_AUDIO = (None, 0)
 
 
@@ -49,7 +49,9 @@ class Life:
         World.lively_until_ms = World.ms + 2000
         self.flash = flash
         self.clip: Any = None
-        self.cut_ms = self.skipped = self.listen_until_ms = self.turns = 0
+        self.line = open("/fw/clips/line", "rb")  # noqa: SIM115
+        self.cut_ms = self.cut_after = self.skipped = self.turns = 0
+        self.listen_until_ms = World.ms + _FIRST_LISTEN_MS
         board.BoardPort.network = Network()
         self.runner: Any = run.Runner()
         starting.start(self.runner)
@@ -61,6 +63,9 @@ class Life:
 
     def note(self, event: "dict[str, Any]") -> None:
         World.lively_until_ms = World.ms + 2000
+        if self.cut_after and event["event"] == "incident":
+            # From here on. A cut before the outputs have switched loses the page, as one during its tones would.
+            self.flash.operations_left, self.cut_after = self.cut_after, 0
         tell("event")  # The true time of the line that the firmware's console prints next.
 
     def read_audio(self) -> "Any":
@@ -77,7 +82,10 @@ class Life:
             if self.clip:
                 self.clip.close()
                 self.clip, self.listen_until_ms = None, World.ms + 500
-            block[:] = _SILENCE
+                self.line.seek(0)
+            if not self.line.readinto(block):
+                self.line.seek(0)
+                self.line.readinto(block)
         dma.move(256)
         World.ms += _TURN_MS
         self.skipped = 0
@@ -125,7 +133,7 @@ class Life:
         elif what == "step_clock":
             World.clock_error += argument
         elif what == "cut":
-            self.flash.operations_left, self.cut_ms = argument[0] or -1, World.ms + _CUT_WITHIN_MS
+            self.cut_after, self.cut_ms = argument[0], World.ms + _CUT_WITHIN_MS
         elif what == "rename":
             document = self.app.settings.load()["document"]
             document["station"]["name"] = argument

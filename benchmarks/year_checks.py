@@ -15,6 +15,8 @@ Event = dict[str, Any]
 Span = tuple[float, float]
 _DECIDED_SECONDS = 5  # From the start of a page.
 _SLACK_SECONDS = 0.1
+_RESTART_SECONDS = 15  # With the pause after the last blast, the longest from a page to the end of a power cut.
+_TOLD = {"new": "new", "second": "new", "retone": "retone", "repeat": "repeated"}
 _DRIFT_BYTES = 1024
 _ERASE_CYCLES = 100_000  # The rating of the Pico's flash chip.
 _EXPECTED_TROUBLES = ("network", "clock_unknown")
@@ -72,47 +74,73 @@ def _within_hours(utc: float) -> bool:
 
 
 def _pages(result: Result, plan: Plan, events: list[Event], spans: dict[str, list[Span]]) -> list[float]:
-    """Returns when the siren was due to start."""
+    """Returns when each dispatch began that should have had the siren, whether or not it was heard."""
     heard = [each for each in events if each["event"] == "page" and each["name"]]
     times = [each["at"] for each in heard]
+    told = [each for each in events if each["event"] == "incident" and each["why"] in _TOLD.values()]
+    told_times = [each["at"] for each in told]
     speakers, lights = ([start for start, _ in spans.get(name, [])] for name in ("speakers", "lights"))
     missed, due = 0, []
     for at, name, why in plan.pages:
-        found = heard[bisect_left(times, at) : bisect_right(times, at + _DECIDED_SECONDS)]
-        opened = _any_between(speakers, at, at + _DECIDED_SECONDS)
-        lit = why != "new" or _any_between(lights, at, at + _DECIDED_SECONDS)
+        end = at + _DECIDED_SECONDS
+        found = heard[bisect_left(times, at) : bisect_right(times, end)]
+        opened = why == "repeat" or _any_between(speakers, at, end)
+        lit = why not in ("new", "second") or _any_between(lights, at, end)
         if [each["name"] for each in found] != [name] or not (opened and lit):
             missed += 1
             result.fault(at, f"{name} was missed: heard {len(found)} times, speakers {opened}, lights {lit}")
-        elif name == "Rescue" or (name == "Fire" and (found[0]["utc"] is None or _within_hours(found[0]["utc"]))):
-            due.append(found[0]["at"])
+        taken_for = [each["why"] for each in told[bisect_left(told_times, at) : bisect_right(told_times, end)]]
+        # After a power cut a station with no clock cannot know that a page is a re-tone, so it takes it for a call.
+        blind = plan.station == "no-clock" and why == "retone" and taken_for == ["new"]
+        if why != "test" and taken_for != [_TOLD[why]] and not blind:
+            result.fault(at, f"{name} should have been {_TOLD[why]}, and was {taken_for}")
+        # The board can go only by its own clock, which may have been lost or set wrong.
+        utc = found[0]["utc"] if found else None if plan.station == "no-clock" else at
+        if why != "repeat" and (name == "Rescue" or (name == "Fire" and (utc is None or _within_hours(utc)))):
+            due.append(found[0]["at"] if found else at)
     if len(heard) > len(plan.pages):
         result.fault(plan.end, f"{len(heard) - len(plan.pages)} pages were heard that were never sent")
     sent = Counter(why for _, _, why in plan.pages)
-    result.figures["pages"] = f"{sent['new']} calls, {sent['retone']} re-tones, {sent['test']} tests"
+    result.figures["pages"] = (
+        f"{sent['new']} calls, {sent['second']} second calls, {sent['retone']} re-tones, {sent['repeat']} repeats, "
+        f"{sent['test']} tests"
+    )
     result.figures["pages missed"] = missed
     return due
 
 
-def _siren(result: Result, plan: Plan, due: list[float], blasts: list[Span], run_seconds: float) -> None:
+def _siren(result: Result, plan: Plan, due: list[float], blasts: list[Span], pattern: tuple[int, int, int]) -> None:
+    """A call's siren must start at once, and give its whole pattern even if a power cut makes it start again."""
     first = datetime.fromtimestamp(plan.start, ZONE).date()
     noons = [local(first + timedelta(day), 12) for day in range(round(plan.end - plan.start) // 86400 + 1)]
-    # A stride may carry the board up to a minute past noon.
-    windows = [(at, at + 0.1) for at in due] + [
-        (at - 2, at + 62) for at in noons if _within_hours(at) and at < plan.end
-    ]
-    starts, opens = [start for start, _ in blasts], sorted(start for start, _ in windows)
-    for start, end in windows:
-        if not _any_between(starts, start - _SLACK_SECONDS, end):
-            result.fault(start, "the siren did not sound")
+    noons = [at for at in noons if _within_hours(at) and at < plan.end and plan.station != "no-clock"]
+    on_ms, off_ms, cycles = pattern
+    run_seconds = (on_ms + off_ms) * cycles / 1000 + _RESTART_SECONDS
+    starts = [start for start, _ in blasts]
+    whole = [start for start, end in blasts if end - start >= on_ms / 1000 - _SLACK_SECONDS]
+    missed = 0
+    for at in due:
+        given = bisect_right(whole, at + run_seconds) - bisect_left(whole, at - _SLACK_SECONDS)
+        if given != cycles or not _any_between(starts, at - _SLACK_SECONDS, at + _SLACK_SECONDS):
+            missed += 1
+            result.fault(at, f"the siren did not sound at once, or gave {given} whole blasts for {cycles}")
+    for at in noons:
+        # A stride may carry the board up to a minute past noon.
+        if not _any_between(starts, at - 2 - _SLACK_SECONDS, at + 62):
+            missed += 1
+            result.fault(at, "the siren did not sound at noon")
+    causes = sorted(due + [at - 2 for at in noons])
     for start in starts:
-        if not _any_between(opens, start - run_seconds, start + _SLACK_SECONDS):
+        if not _any_between(causes, start - run_seconds, start + _SLACK_SECONDS):
             result.fault(start, "the siren sounded without cause")
-    result.figures["siren"] = f"{len(due)} runs for calls, {len(windows) - len(due)} noon whistles"
+    result.figures["sirens that should have sounded"] = f"{len(due)} runs for calls, {len(noons)} noon whistles"
+    result.figures["sirens missed"] = missed
 
 
 def _outputs(result: Result, plan: Plan, spans: dict[str, list[Span]], config: dict[str, Any]) -> None:
     pages = sorted(at for at, _, _ in plan.pages)
+    if plan.station == "no-clock":
+        spans = {name: each for name, each in spans.items() if name != "trouble"}  # It rightly shows all year.
     longest = {}
     for name, each in sorted(spans.items()):
         longest[name] = round(max(end - start for start, end in each), 1)
@@ -167,11 +195,12 @@ def _journal(result: Result, plan: Plan, events: list[Event], lives: list[Life])
             for event in life.events:
                 if event["event"] in kinds and event["id"] <= confirmed_id:
                     confirmed += 1
-                    unpublished += event["id"] not in published
+                    lost = event["id"] not in published and plan.station != "no-clock"
+                    unpublished += lost
                     kept = stored.get(event["id"], {}) | {"at": event["at"], "up_ms": event["up_ms"]}
                     if event["id"] >= oldest and kept != event:
                         result.fault(event["at"], f"confirmed, but not in the journal: {event}")
-                    if event["id"] not in published:
+                    if lost:
                         result.fault(event["at"], f"never reached the broker: {event}")
     result.figures["confirmed events checked, and of those never published"] = [confirmed, unpublished]
 
@@ -215,9 +244,8 @@ def judge(plan: Plan, lives: list[Life], config: dict[str, Any]) -> Result:
     result = Result()
     events = [event for life in lives for event in life.events]
     spans = _spans(lives)
-    on_ms, off_ms, cycles = config["siren"]["patterns"]["fire"]
     due = _pages(result, plan, events, spans)
-    _siren(result, plan, due, spans.get("siren", []), max(64, (on_ms + off_ms) * cycles / 1000))
+    _siren(result, plan, due, spans.get("siren", []), config["siren"]["patterns"]["fire"])
     _outputs(result, plan, spans, config)
     _health(result, plan, events, lives)
     _journal(result, plan, events, lives)

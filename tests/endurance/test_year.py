@@ -25,6 +25,14 @@ def test_nothing_goes_wrong(days):
     assert result.figures["Knox releases"] > 0
 
 
+@pytest.mark.parametrize("kind", ["no-clock", "no-buttons", "buzz"])
+def test_nor_at_a_plainer_station(kind):
+    program("micropython")
+    result = judge(*year.simulate(date(2028, 3, 1), 2, kind=kind))
+    assert result.faults == []
+    assert not result.figures["sirens that should have sounded"].startswith("0 ")
+
+
 def deaf(life):
     life.events = [event for event in life.events if event["event"] != "page"]
 
@@ -35,6 +43,17 @@ def stuck(life):
 
 def silent(life):
     life.notes = [note for note in life.notes if note[1:3] != ["pin", "siren"]]
+
+
+def hoarse(life):
+    edges = [note for note in life.notes if note[1:3] == ["pin", "siren"]][2:4]
+    life.notes = [note for note in life.notes if note not in edges]
+
+
+def muddled(life):
+    for event in life.events:
+        if event.get("why") == "new":
+            event["why"] = "retone"
 
 
 def forgetful(life):
@@ -55,6 +74,8 @@ def leaking(life):
         (deaf, "was missed"),
         (stuck, "siren stayed on"),
         (silent, "did not sound"),
+        (hoarse, "gave 2 whole blasts"),
+        (muddled, "should have been new"),
         (forgetful, "not in the journal"),
         (offline, "never reached the broker"),
         (leaking, "free memory fell"),
