@@ -15,6 +15,7 @@ from toneout_host.bench.console import ACTIONS
 from toneout_host.bench.rig import TURN_SECONDS, Rig
 from toneout_host.bench.view import frame
 from toneout_host.errors import InputError
+from toneout_host.paths import SEEDS
 from toneout_host.signals.tones import page
 from toneout_host.station_file import parse_station
 
@@ -82,12 +83,15 @@ def test_noise_is_set_against_the_tones_and_mistuning_gives_a_near_miss(desk):
     assert "siren" not in desk["outputs"] and "3.0% high" in desk.said
 
 
-def test_a_power_cut_drops_the_relays_and_the_siren_does_not_come_back(desk):
+def test_a_power_cut_drops_the_relays_and_the_siren_comes_back_only_once(desk):
     desk.do("page", 6, index=0)
     desk.do("power", 10, on=False)
     assert (desk["outputs"], desk["time"][11:19]) == ([], "14:00:16") and desk.rig.reachable_app() is None
     with pytest.raises(InputError, match="no power"):
         desk.do("press", name="ack")
+    desk.do("power", 1, on=True)
+    assert "siren" in desk["outputs"]
+    desk.do("power", 1, on=False)
     desk.do("power", 1, on=True)
     assert "lights" in desk["outputs"] and "siren" not in desk["outputs"]
 
@@ -151,3 +155,15 @@ def test_no_request_breaks_the_rig(desk):
         json.dumps(frame(desk.rig, desk.rig.turns), allow_nan=False)
 
     check()
+
+
+@pytest.mark.parametrize("action", ["page", "dispatch"])
+@pytest.mark.parametrize("name", ["Keypad page", "Call alert", "Pager base"])
+def test_a_page_that_is_not_tones_can_be_sent(name, action):
+    text = (SEEDS / "scenarios/every_code.toml").read_text() + "timer_seconds = 60\n"
+    desk = Desk(text)
+    layout = frame(desk.rig)["layout"]
+    desk.do(action, 6, index=[each["name"] for each in layout["pages"]].index(name), type="")
+    assert (f"Heard {name}, by" in desk.said or f"{name} arrived" in desk.said) and "Siren sounding" in desk.said
+    desk.do("press", 0.5, name="siren_stop")
+    assert "siren_cancel" in desk["outputs"] and "siren_cancel" in layout["relays"] and "pager" in layout["buttons"]

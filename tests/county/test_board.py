@@ -121,3 +121,12 @@ def test_an_unconfirmed_alert_fails_with_its_reason(board, refusal, reason):
     alerts.due(NOW + 3600)
     assert station.command["state"] == "failed" and reason in station.command["reason"]
     assert board.notes[-1][1]["why"] == "not_delivered"
+
+
+@pytest.mark.parametrize(("step", "likely"), [("acknowledged", True), ("responding", False)])
+def test_a_likely_test_has_no_countdown_and_is_a_call_once_somebody_responds(step, likely):
+    call = Call("key", 0, False)
+    call.apply({"why": "new", "name": "Fire", "kind": "call", "type": "fire", "likely_test": True}, 0)
+    assert call.deadline(rule_of("lincoln")) is None
+    call.apply({"why": step}, 30)
+    assert call.likely_test == likely == (call.deadline(rule_of("lincoln")) is None)

@@ -224,6 +224,49 @@ def test_a_page_that_begins_as_we_transmit_is_still_heard():
     assert [event["name"] for event in heard.find("page")] == ["Fire", "Other"]
 
 
+def keyed(heard):
+    heard.play(to_pcm(OURS))
+    while not heard.port.outputs.get("ptt"):
+        assert heard.seconds < 30
+        heard.run(0.032)
+    return heard
+
+
+@pytest.mark.parametrize("ack", FORMATS)
+def test_a_page_is_heard_while_the_transmitter_is_keyed(ack):
+    heard = play(keyed(station(ack, text=OTHER_CODE % "call")), OTHER, then=1)
+    assert [event["name"] for event in heard.find("page")] == ["Fire", "Other"]
+    assert ack != "morse" or heard.find("page")[1]["t"] < heard.spans("ptt")[0][1]
+
+
+def test_a_reply_that_runs_on_from_our_own_digits_is_understood():
+    heard = play(
+        keyed(station("dtmf", "repeats = 2")), silence(0.3), keypad("3501*1"), silence(0.8), keypad("3501#"), then=20
+    )
+    assert heard.whys("radio") == ["sent", "confirmed"] and [event["digits"] for event in heard.find("dtmf")] == [
+        "3501#"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("signal", "own"),
+    [
+        ({"event": "page", "code": None, "tones": [1201.0]}, True),
+        ({"event": "page", "code": None, "tones": [1185.2]}, False),
+        ({"event": "alert", "kind": "pulsed", "count": 3, "seconds": 1.0, "tones": [1200.0]}, True),
+        ({"event": "alert", "kind": "pulsed", "count": 3, "seconds": 1.0, "tones": [1000.0]}, False),
+        ({"event": "mdc", "op": "35", "arg": "89", "unit": "3501"}, False),
+        ({"event": "dtmf", "digits": "7720046", "tones": "dtmf"}, False),
+    ],
+)
+def test_only_our_own_signalling_is_ignored(signal, own):
+    heard = keyed(station("morse"))
+    heard.run(2)
+    assert heard.app.links["radio"].is_own(dict(signal)) == own
+    heard.run(20)
+    assert not heard.app.links["radio"].is_own(signal)
+
+
 def test_the_call_sign_follows_an_exchange_and_is_not_sent_again_too_soon():
     heard = play(station(options='repeats = 1\ncall_sign = "KAB123"\ncall_sign_minutes = 2'), OURS, then=50)
     heard.push("ack", 120)

@@ -1,5 +1,7 @@
 """Resets, Ctrl-C, crashes and hangs on the RP2350 and ESP32 ports: outputs rest, and the board comes back."""
 
+from itertools import groupby
+
 import pytest
 
 from tests.support.unix_board import STATION
@@ -19,6 +21,14 @@ def sounding(start, name, text=INVERTED):
     board.run(7)
     assert board.is_on("siren")
     return board
+
+
+def rested_and_sounds_again(board):
+    pin, inverted = board.pins["outputs"]["siren"]
+    closed = [level == (not inverted) for _, changed, level in board.changes if changed == pin]
+    return [on for on, _ in groupby(closed)][-3:] == [True, False, True] and board.named("siren")[-1][
+        "why"
+    ] == "after_reset"
 
 
 def journal(board):
@@ -61,8 +71,10 @@ def test_a_soft_reset_with_the_adc_still_running_becomes_a_real_one(start):
 
 @pytest.mark.parametrize("name", CHIPS)
 @pytest.mark.parametrize("error", ["ZeroDivisionError('on purpose')", "MemoryError('on purpose')"])
-def test_a_crash_is_journalled_with_its_cause_and_the_siren_stays_off(start, name, error):
+def test_a_crash_is_journalled_with_its_cause_and_the_run_is_given_again_once(start, name, error):
     board = sounding(start, name)
+    board.do(f"world.fault = {error}", 2)
+    assert rested_and_sounds_again(board) and board.is_on("lights")
     board.do(f"world.fault = {error}", 2)
     assert not board.is_on("siren") and board.is_on("lights")
     crash = board.named("crash")[-1]
@@ -92,7 +104,7 @@ def test_a_crash_names_the_line_of_the_source(start):
 def test_a_hang_or_audio_that_stops_trips_the_watchdog(start, name, fault):
     board = sounding(start, name)
     board.do(fault, 3.3)
-    assert not board.is_on("siren")
+    assert rested_and_sounds_again(board)
     assert [event["why"] for event in board.named("crash")] == ["watchdog"] == [board.named("boot")[-1]["why"]]
 
 

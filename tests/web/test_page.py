@@ -340,3 +340,25 @@ def test_every_control_has_a_name_and_a_small_phone_needs_no_sideways_scrolling(
         roles = ("button", "link", "textbox", "checkbox", "radio", "combobox", "gridcell", "meter", "InputTime")
         controls = [node for node in nodes if node["role"]["value"] in roles]
         assert len(controls) > 5 and all(node["name"]["value"].strip() for node in controls)
+
+
+def test_what_if_and_the_codes_know_a_contact_with_its_own_hours_and_a_timer(phone, firmware, tmp_path):
+    base = '[[page]]\nname = "Base"\ninput = "pager"\nsiren = true\nhours = ["2am-4am"]\n\n[siren]\ntimer_seconds = 180'
+    with WebBoard(firmware, tmp_path, STATION.replace("[siren]", base)) as board:
+        signed_in(phone, board, "Hours")
+        phone.locator("#what-if [name=code]").select_option(label="Base")
+        expect(phone.locator("#verdict")).to_contain_text(
+            "within this code’s own hours. Its own timer would run it for 3"
+        )
+        go(phone, "Codes")
+        expect(phone.locator("#codes")).to_contain_text("Contact pager · A call, siren within its own hours")
+        button(phone, "Change Base").tap()
+        phone.get_by_role("dialog").locator("[name=title]").fill("Pager base")
+        button(phone, "Save the code").tap()
+        said(phone, "Pager base is saved")
+        assert board.document["page"][2] == {
+            "name": "Pager base",
+            "input": "pager",
+            "siren": True,
+            "hours": ["2am-4am"],
+        }

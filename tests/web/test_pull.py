@@ -203,3 +203,17 @@ def test_a_learned_gap_is_written_after_the_timing():
     )
     new, _ = after_usb_pull(document)
     assert list(tomllib.loads(new)["page"][2]) == ["name", "tones", "timing", "gap_seconds", "siren"]
+
+
+def test_pages_that_are_not_tones_and_the_sirens_timer_come_back():
+    text = STATION + '\n[[page]]\nname = "Base"\nmdc = "0901"  # on the pager base\n'
+    document = stored(text)
+    document["page"][-1].update(name="Call alert", hours=["9am-5pm"], siren=True)
+    document["page"].append({"siren": True, "dtmf": "0077200", "name": "Keypad"})
+    document["siren"].update(timer_seconds=180, after_reset=False)
+    new, _ = after_usb_pull(document, text)
+    assert (
+        'mdc = "0901"  # on the pager base' in new
+        and '[[page]]\nname = "Keypad"\ndtmf = "0077200"\nsiren = true' in new
+    )
+    assert all(plain(stored(new)[key]) == plain(document[key]) for key in ("page", "siren"))

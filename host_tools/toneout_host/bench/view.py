@@ -66,7 +66,9 @@ def _summary(rig: Rig) -> str:
         return "No power. Every relay is at rest."
     status = rig.simulation.app.status()
     siren = status["siren"]
-    if siren["running"]:
+    if siren["running"] and rig.config["siren"]["timer_ms"]:
+        about_siren = "The siren's own timer is running it."
+    elif siren["running"]:
         sounding = any(name.startswith("siren") for name in status["outputs"])
         about_siren = "The siren is sounding." if sounding else "The siren is between blasts."
     elif siren["locked_out"]:
