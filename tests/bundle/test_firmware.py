@@ -1,4 +1,5 @@
 import hashlib
+import struct
 
 import pytest
 from littlefs import UserContext
@@ -7,7 +8,7 @@ from tests.support.outside import micropython
 from toneout.explain import sentences
 from toneout_host.boards import board_names, load_board
 from toneout_host.bundle.firmware import MAX_BYTES, build_firmware, compile_module, facts_of, prepared
-from toneout_host.bundle.places import function_spans, place_in_blocks
+from toneout_host.bundle.places import function_spans, place_in_blocks, with_trailer
 from toneout_host.emulator.images import filesystem
 from toneout_host.errors import ToolError
 from toneout_host.web_page import packed
@@ -75,3 +76,21 @@ def test_every_function_is_found_except_the_body_and_viper():
     source = "X = (1.5, b'a', 'a long enough text', None)\nclass A:\n    def f(self):\n        return [x for x in X]\n"
     source += "@micropython.viper\ndef g() -> int:\n    return 1\n"
     assert len(function_spans(compile_module("a.py", source, "armv6m"))) == 3  # The class, f and its comprehension.
+
+
+@pytest.mark.parametrize("position", [1, 2, 3900, 8100])
+def test_viper_that_is_to_run_in_place_is_aligned_whole_and_still_loads(position, tmp_path):
+    body = "    n = n * 3 + 70001\n" * 20 + "    return n & 0xFFFF\n"
+    source = "".join(f"@micropython.viper\ndef {name}(n: int) -> int:\n{body}" for name in "fg")
+    module = compile_module("a.py", source, "x64")
+    placed = with_trailer(module, position, True)
+    entries = list(struct.iter_unpack("<3H", placed[-16:-4]))
+    assert placed[-4:] == struct.pack(">2H", 0, 14)
+    for length, block, offset in entries:
+        assert offset % 4 == 0 and offset + length <= 4096
+        start = next(at for at in range(len(placed)) if place_in_blocks(position + at) == (block, offset))
+        assert placed[start : start + length] in module
+    (tmp_path / "placed.mpy").write_bytes(placed)
+    (tmp_path / "plain.mpy").write_bytes(module)
+    script = "import placed, plain; print(placed.f(1) == placed.g(1) == plain.f(1) != 0)"
+    assert micropython("-c", script, paths=[tmp_path]) == "True\n"

@@ -58,11 +58,12 @@ _A = const(1)
 
 def test_folding_writes_shared_constants_in_and_makes_kernels_viper():
     shared = "BINS = const(4)\nLOSS = const(\n    1 - BINS  # dB\n)\nTABLE = 'µ' * BINS\n"
-    kernel = "from toneout.hearing.shared import BINS, LOSS, TABLE\n@viper\ndef f(a):\n    return a.BINS - LOSS**2\n"
+    kernel = "from toneout.hearing.shared import BINS, LOSS, TABLE\n"
+    kernel += "_GAIN = 2 * LOSS\n@viper\ndef f(a):\n    return a.BINS - _GAIN**2\n"
     other = "from toneout.hearing.shared import BINS\nMOST = const(BINS)\n"
     sources = {"toneout/hearing/shared.py": shared, "toneout/hearing/kernel.py": kernel, "toneout/app.py": other}
     assert list(fold(sources).values()) == [
         "\n\n\n\nTABLE = 'µ' * 4\n",
-        "from toneout.hearing.shared import TABLE\n@micropython.viper\ndef f(a):\n    return a.BINS - (-3)**2\n",
+        "from toneout.hearing.shared import TABLE\n\n@micropython.viper\ndef f(a):\n    return a.BINS - (-6)**2\n",
         "\nMOST = const(4)\n",
     ]

@@ -6,7 +6,8 @@ where its functions lie. A function is pointed at the flash only if the bytes th
 on a MicroPython that lays its objects out differently nothing matches, and everything stays in the heap.
 
 littlefs never moves the data of a file that is not written. firmware.mpy must not be replaced while its modules are
-loaded, which is why maintenance begins with a soft reset. Viper code stays in RAM, where it runs faster.
+loaded, which is why maintenance begins with a soft reset. The table lists viper code only where it is long and
+runs briefly; the rest stays in RAM, where it runs faster.
 """
 
 import sys
@@ -86,7 +87,7 @@ def table_of(module: object) -> bytes:
 def functions_of(module: object) -> "Any":
     for value in module.__dict__.values():
         for each in value.__dict__.values() if type(value) is type else (value,):
-            if type(each) in (type(settle), type(functions_of)):
+            if type(each) in (type(settle), type(functions_of), type(_point_at_flash)):
                 yield each
 
 

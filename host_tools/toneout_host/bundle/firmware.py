@@ -14,7 +14,7 @@ from typing import Any
 import mpy_cross
 
 from toneout_host.bundle.folding import fold
-from toneout_host.bundle.places import trailer
+from toneout_host.bundle.places import with_trailer
 from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
@@ -41,6 +41,10 @@ _PASSING = (
     "toneout/ports/stopping",
     "toneout/store/sections/",
     "toneout/store/validate",
+)
+# Viper that is long and runs briefly, so it too runs from flash. What touches every sample stays in RAM.
+_BRIEF_KERNELS = tuple(
+    f"toneout/hearing/{name}." for name in ("background", "buried", "history", "peak", "plain", "tracker")
 )
 _IN_PLACE = "toneout/ports/in_place.py"
 _SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"
@@ -107,8 +111,10 @@ def pack(head: bytes, members: dict[str, bytes], settling: Container[str] = ()) 
         index += zlib.crc32(name.encode()).to_bytes(4, "big") + len(body).to_bytes(3, "big")
         if name.endswith(".mpy") and name[1:].startswith(_PASSING):
             data = b"z" + zlib.compress(data, 9, wbits=-10)
+        elif name[1:] in settling:
+            data = b"-" + with_trailer(data, len(body) + 1, name[1:].startswith(_BRIEF_KERNELS))
         elif name.endswith(".mpy"):
-            data = b"-" + data + (trailer(data, len(body) + 1) if name[1:] in settling else b"")
+            data = b"-" + data
         body += data
     index += bytes(4) + len(body).to_bytes(3, "big")
     for place, name in enumerate(entries):

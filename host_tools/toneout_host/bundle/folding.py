@@ -3,6 +3,7 @@
 MicroPython folds a `const` only into the module that declares it. An imported one costs heap, and viper cannot
 compute with it at all. So each is declared once, as `NAME = const(...)` in `hearing/`, and imported as usual; here
 every use becomes the number, and the declaration and the imports go. Only then can `@viper` mean the real thing.
+One that is worked out from imported ones is written without `const`, which unbuilt MicroPython would refuse.
 """
 
 import ast
@@ -11,10 +12,14 @@ from pathlib import Path
 _PACKAGE = "toneout/hearing/"
 
 
-def _declared(node: ast.stmt) -> tuple[str, ast.expr] | None:
+def _declared(node: ast.stmt, known: dict[str, int]) -> tuple[str, ast.expr] | None:
     match node:
         case ast.Assign(targets=[ast.Name(id=name)], value=ast.Call(func=ast.Name(id="const"), args=[value])):
             return name, value
+        case ast.Assign(targets=[ast.Name(id=name)], value=ast.BinOp() as value):
+            parts = [part for part in ast.walk(value) if isinstance(part, ast.Name | ast.Constant)]
+            if all(part.id in known if isinstance(part, ast.Name) else type(part.value) is int for part in parts):
+                return name, value
     return None
 
 
@@ -36,7 +41,7 @@ class _Constants:
             for node in ast.parse(self._sources[path]).body:
                 if isinstance(node, ast.ImportFrom):
                     values.update(self.imported_by(node))
-                elif path.startswith(_PACKAGE) and (declared := _declared(node)):
+                elif path.startswith(_PACKAGE) and (declared := _declared(node, values)):
                     values[declared[0]] = eval(ast.unparse(declared[1]), {"__builtins__": {}}, values)
         return self._known[path]
 
@@ -56,7 +61,7 @@ def _fold_module(path: str, source: str, constants: _Constants) -> str:
         if isinstance(node, ast.ImportFrom) and (folded := constants.imported_by(node)):
             kept = [ast.unparse(alias) for alias in node.names if (alias.asname or alias.name) not in folded]
             replacement = f"from {node.module} import {', '.join(kept)}" if kept else ""
-        elif (declared := _declared(node)) and declared[0] in values:
+        elif (declared := _declared(node, values)) and declared[0] in values:
             replacement = ""
         else:
             continue

@@ -1,13 +1,29 @@
-"""Where each function's bytecode will lie in the flash, for ports/in_place.py."""
+"""Where each function's code will lie in the flash, for ports/in_place.py."""
 
 import io
 import struct
+from typing import NamedTuple
 
 _BLOCK_BYTES = 4096
 _ENTRY = struct.Struct("<3H")
 # The kinds of constant and of code in a version 6 .mpy file (py/persistentcode.h).
 _STRING, _BYTES, _TUPLE = 5, 6, 10
 _BYTECODE, _VIPER = 0, 2
+_WORD_BYTES = 4  # Thumb code reads its constants from aligned words.
+
+
+class _Code(NamedTuple):
+    header_at: int
+    header: int  # the length, over three bits that give the kind
+    start: int
+
+    @property
+    def length(self) -> int:
+        return self.header >> 3
+
+    @property
+    def kind(self) -> int:
+        return self.header & 3
 
 
 def _number(file: io.BytesIO) -> int:
@@ -19,6 +35,11 @@ def _number(file: io.BytesIO) -> int:
             return number
 
 
+def _spelled(number: int) -> bytes:
+    shifts = range((max(1, number.bit_length()) - 1) // 7 * 7, -1, -7)
+    return bytes(number >> shift & 0x7F | 0x80 * (shift > 0) for shift in shifts)
+
+
 def _skip_constant(file: io.BytesIO) -> None:
     kind = file.read(1)[0]
     if kind == _TUPLE:
@@ -28,19 +49,18 @@ def _skip_constant(file: io.BytesIO) -> None:
         file.read(_number(file) + (kind in (_STRING, _BYTES)))
 
 
-def _read_code(file: io.BytesIO, spans: list[tuple[int, int]]) -> None:
-    header = _number(file)
-    if header & 3 == _BYTECODE:
-        spans.append((file.tell(), header >> 3))
+def _read_code(file: io.BytesIO, codes: list[_Code]) -> None:
+    header_at, header = file.tell(), _number(file)
+    codes.append(_Code(header_at, header, file.tell()))
     file.read(header >> 3)
     if header & 3:
         _number(file)  # Viper's flags, or where a native function's prelude is.
     for _ in range(_number(file) if header & 4 else 0):
-        _read_code(file, spans)
+        _read_code(file, codes)
 
 
-def function_spans(module: bytes) -> list[tuple[int, int]]:
-    """The offset and length of each piece of bytecode in a compiled module, except the module's own body."""
+def _codes(module: bytes) -> list[_Code]:
+    """Every piece of code in a compiled module, its own body first."""
     file = io.BytesIO(module)
     file.read(4)
     names, constants = _number(file), _number(file)
@@ -50,11 +70,16 @@ def function_spans(module: bytes) -> list[tuple[int, int]]:
             file.read((length >> 1) + 1)
     for _ in range(constants):
         _skip_constant(file)
-    spans: list[tuple[int, int]] = []
-    _read_code(file, spans)
+    codes: list[_Code] = []
+    _read_code(file, codes)
     if file.read():
         raise ValueError("this .mpy file is not laid out as version 6 is")
-    return spans[1:]
+    return codes
+
+
+def function_spans(module: bytes) -> list[tuple[int, int]]:
+    """The offset and length of each piece of bytecode in a compiled module, except the module's own body."""
+    return [(code.start, code.length) for code in _codes(module)[1:] if code.kind == _BYTECODE]
 
 
 def place_in_blocks(position: int) -> tuple[int, int]:
@@ -66,11 +91,46 @@ def place_in_blocks(position: int) -> tuple[int, int]:
     return block, _BLOCK_BYTES - room + position
 
 
-def trailer(module: bytes, position: int) -> bytes:
-    """The table for a module that starts at `position`, then its length. One split between blocks is left out."""
+def _lies_whole(position: int, length: int, alignment: int = 1) -> bool:
+    offset = place_in_blocks(position)[1]
+    return offset + length <= _BLOCK_BYTES and offset % alignment == 0
+
+
+def _lengthened(module: bytes, code: _Code, more: int) -> bytes:
+    """Bytes after a function's last instruction are never run."""
+    end = code.start + code.length
+    return (
+        module[: code.header_at]
+        + _spelled(code.header + (more << 3))
+        + module[code.start : end]
+        + bytes(more)
+        + module[end:]
+    )
+
+
+def _with_viper_placed(module: bytes, position: int) -> tuple[bytes, list[tuple[int, int]]]:
+    """The module, padded so that each viper function can run where it lies, and their spans."""
+    spans = []
+    for place, unpadded in enumerate(_codes(module)):
+        if unpadded.kind == _VIPER:
+            before, code = _codes(module)[place - 1 : place + 1]
+            for more in range(_BLOCK_BYTES):
+                padded = _lengthened(module, before, more)
+                start = code.start + len(padded) - len(module)
+                if _lies_whole(position + start, code.length, _WORD_BYTES):
+                    module = padded
+                    spans.append((start, code.length))
+                    break
+    # Padding a function can lengthen its header, which moves it. Such a one stays in the heap.
+    starts = {code.start for code in _codes(module)}
+    return module, [span for span in spans if span[0] in starts]
+
+
+def with_trailer(module: bytes, position: int, viper_too: bool = False) -> bytes:
+    """A module that starts at `position`, its table, and the table's length. Code split by a block is left out."""
+    module, spans = _with_viper_placed(module, position) if viper_too else (module, [])
     table = b""
-    for start, length in function_spans(module):
-        block, offset = place_in_blocks(position + start)
-        if offset + length <= _BLOCK_BYTES:
-            table += _ENTRY.pack(length, block, offset)
-    return table + bytes(2) + struct.pack(">H", len(table) + 2)
+    for start, length in spans + function_spans(module):
+        if _lies_whole(position + start, length):
+            table += _ENTRY.pack(length, *place_in_blocks(position + start))
+    return module + table + bytes(2) + struct.pack(">H", len(table) + 2)
