@@ -38,7 +38,7 @@ def used():
     gc.collect()
     return gc.mem_alloc()
 
-Code = namedtuple("Code", ("name", "tones", "timing_ms"))
+Code = namedtuple("Code", ("name", "tones", "timing_ms", "gap_ms"))
 with open("codes.json") as file:
     codes = [Code(*each) for each in json.load(file)]
 block = array("h", range(256))

@@ -24,11 +24,13 @@ class Code(NamedTuple):
     name: str
     tones: tuple[int, ...]
     timing_ms: tuple[int, ...]
+    gap_ms: int = 0
 
 
-def code(tones: Sequence[float], timing: Sequence[float] | None = None, name: str = "") -> Code:
+def code(tones: Sequence[float], timing: Sequence[float] | None = None, name: str = "", gap: float = 0) -> Code:
     timing = timing or ([8.0] if len(tones) == 1 else [1.0] * (len(tones) - 1) + [3.0])
-    return Code(name, tuple(round(hz * 10) for hz in tones), tuple(round(seconds * 1000) for seconds in timing))
+    timing_ms = tuple(round(seconds * 1000) for seconds in timing)
+    return Code(name, tuple(round(hz * 10) for hz in tones), timing_ms, round(gap * 1000))
 
 
 def hear(audio: Audio | NDArray[np.int16], codes: Sequence[Code] = (), **receiver: Any) -> list[Signal]:

@@ -31,7 +31,7 @@ def _alone(page: Any, receiver: dict[str, Any]) -> str | None:
                 f"so {_shown(page)} may arrive as one tone and not be heard."
             )
     if len(page.tones) == 1:
-        for alert_hz in receiver.get("steady") or alerts.STEADY:
+        for alert_hz in receiver.get("steady") or alerts.STEADY_HZ:
             if abs(page.tones[0] - alert_hz) * alerts.TOLERANCE <= alert_hz:
                 held = "if it is held for over 5.5 s" if page.timing_ms[0] >= _LONGEST_ALERT_MS else "of that length"
                 return f"{_shown(page)} can be set off by a console's steady {alert_hz / 10:g} Hz alert tone {held}."

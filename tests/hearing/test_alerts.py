@@ -82,7 +82,7 @@ def test_the_tones_of_a_page_are_not_alerts(tones):
 def test_an_alert_tone_beside_a_page_is_no_part_of_it():
     ours = page([600.9, 832.5])
     codes = [code([600.9, 832.5]), code([832.5, 1006.9]), code([1006.9, 600.9])]
-    assert outcomes(hear(padded(ours, alerts.steady(3)), codes)) == [0, ("steady", 1)]
+    assert outcomes(hear(padded(ours, alerts.steady(3)), codes)) == [0, "seam", ("steady", 1)]
     assert outcomes(hear(padded(ours, alerts.hi_low()), codes)) == [0, ("hi-low", 6)]
     assert set(outcomes(hear(padded(alerts.steady(2), silence(0.3), ours), codes))) == {0, ("steady", 1)}
 
@@ -92,5 +92,43 @@ def test_frequencies_are_settable():
     theirs = [alerts.steady(2, 700), alerts.pulsed(4, 1200), alerts.hi_low(4, (600, 900))]
     audio = padded(*[part for sound in theirs for part in (sound, silence(2))])
     assert outcomes(hear(audio, **receiver)) == [("steady", 1), ("pulsed", 4), ("hi-low", 4)]
-    assert hear(audio) == []
+    assert hear(audio, [code([600.9, 832.5])]) == []
     assert hear(padded(alerts.steady(2), silence(2), alerts.pulsed(4), silence(2), alerts.hi_low()), **receiver) == []
+
+
+def through_a_vocoder(hz, on, random):
+    """Every 20 ms has a level of its own, and one in twelve is 25 Hz off."""
+    frame = np.arange(len(on)) // 160
+    strays = (random.random(frame[-1] + 1) < 1 / 12) * random.choice([-25, 25], frame[-1] + 1)
+    level = 10 ** (random.uniform(-6, 0, frame[-1] + 1) / 20)
+    return 0.25 * on * level[frame] * np.sin(2 * np.pi * np.cumsum(hz + strays[frame]) / 8000)
+
+
+@pytest.mark.parametrize(("count", "on", "off"), [(4, 0.28, 0.22), (3, 0.28, 0.22), (3, 0.2, 0.15), (4, 0.2, 0.1)])
+def test_short_pulse_trains_through_a_vocoder(count, on, off):
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        keyed = np.tile(np.arange(round((on + off) * 8000)) < on * 8000, count)
+        audio = padded(silence(random.uniform(0, 0.032)), through_a_vocoder(1010, keyed, random))
+        assert outcomes(hear(audio)) == [("pulsed", count)], seed
+
+
+def test_a_steady_tone_and_a_warble_through_a_vocoder():
+    for seed in range(12):
+        random = np.random.default_rng(seed)
+        assert outcomes(hear(padded(through_a_vocoder(1010, np.ones(12000), random)))) == [("steady", 1)], seed
+        warble = through_a_vocoder(np.repeat([1505.9, 806.7] * 3, 2000), np.ones(12000), random)
+        assert outcomes(hear(padded(warble))) == [("hi-low", 3)], seed
+
+
+@each_path
+@pytest.mark.parametrize("tones", [(960, 1270), (1270, 960), (550, 2200)])
+def test_with_no_station_any_warble_is_named_with_its_frequencies(tones, path):
+    (signal,) = hear(path(padded(alerts.hi_low(3, tones, 0.2))))
+    assert outcomes([signal]) == [("hi-low", 3)]
+    assert signal["tones"] == pytest.approx(sorted(tones), rel=0.005)
+
+
+def test_a_tone_far_under_the_noise_is_no_alert():
+    for seed in range(30):
+        assert hear(damage.noise(padded(tone(1000, 2.5, -36), silence(1)), -23, seed, -36)) == []

@@ -65,19 +65,16 @@ def test_busy_is_judged_against_the_noise_floor(hearing):
     assert not feed(hearing, damage.noise(silence(3), 0, tone_dbfs=-35)).busy
     assert feed(hearing, damage.noise(voice.speech(2, 3, -18), 0, tone_dbfs=-35)).busy
     assert not feed(hearing, damage.noise(silence(1), 0, 1, tone_dbfs=-35)).busy
-    assert feed(hearing, tone(500, 20, -20)).busy
+    assert feed(hearing, tone(500, 10, -20)).busy
 
 
 def test_a_stuck_tone_is_one_page_however_long_it_lasts():
     hearing = fast_hearing([code([750])], {})
-    second = tone(750, 1)
-    for _ in range(40):
-        feed(hearing, second)
-    for track in hearing._buffers.tracks:
-        track[0] += 30600 if track[0] else 0  # on to the age at which a new track takes over
-    for _ in range(20):
-        feed(hearing, second)
+    feed(hearing, silence(1))
+    for _ in range(60):
+        feed(hearing, tone(750, 1))
     assert pages(hearing.signals) == [0]
+    assert hearing.idle and hearing.hum["hz"] == 750
 
 
 def test_an_endless_tune_fills_nothing(hearing):
@@ -85,5 +82,5 @@ def test_an_endless_tune_fills_nothing(hearing):
     chords = [page(random.uniform(300, 3000, 100), random.uniform(0.2, 0.6, 100), -20)[: 35 * RATE] for _ in range(4)]
     feed(hearing, sum(chords))
     assert len(hearing._tones.recent) <= 24
-    assert all(len(tone.chain) <= 4 for tone in hearing._tones.recent)
+    assert all(tone.before in (None, *hearing._tones.recent) for tone in hearing._tones.recent)
     assert hearing.signals == []

@@ -48,4 +48,7 @@ def test_speech_music_sirens_and_data_activate_none_of_640_codes(recordings):
     codes = county(640)
     for label, pcm in recordings:
         if label["file"].startswith("no-page"):
-            assert hear(pcm, codes) == [], label["file"]
+            signals = hear(pcm, codes)
+            # Two notes may spell one of so many codes, and then the journal says why they were no page.
+            assert {signal["event"] for signal in signals} <= {"near_miss"} and len(signals) < 10, label["file"]
+            assert hear(pcm) == [], label["file"]

@@ -42,7 +42,7 @@ def test_the_seam_of_two_pages_that_share_an_a():
 
 def test_a_seam_whose_first_page_lost_its_a():
     audio = padded(page([767.4, 688.3, 810.2], (3, 1, 3)))
-    assert outcomes(hear(audio, [code([767.4, 688.3])])) == [None]
+    assert outcomes(hear(audio, [code([767.4, 688.3])])) == ["seam", None]
 
 
 def test_harmonics_of_a_clipped_tone():
@@ -69,7 +69,8 @@ def test_a_slow_warble_is_one_page_at_most():
 
 @pytest.mark.parametrize("cycle_seconds", [0.3, 4, 12, 30])
 def test_a_wailing_siren(cycle_seconds):
-    assert hear(alerts.wail(30, 450, 1000, cycle_seconds), county(640)) == []
+    # A pager opens on the slow part of a wail, so there the journal says why we did not.
+    assert set(outcomes(hear(alerts.wail(30, 450, 1000, cycle_seconds), county(640)))) <= {"glide", "tune"}
 
 
 def test_speech_with_tone_bursts():

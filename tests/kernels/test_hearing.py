@@ -4,15 +4,17 @@ import ast
 import math
 import subprocess
 from array import array
+from collections import Counter
 
 import numpy as np
 import pytest
 
+from benchmarks.everyday_lines import buzz
 from benchmarks.hearing_cases import code
 from tests.support.hearing import outcomes, run, run_on_micropython
 from tests.support.outside import folded_firmware, micropython, program
 from tests.support.readers import watch_arithmetic
-from toneout.hearing import self_test, spectrum, tracker
+from toneout.hearing import background, fields, plain, self_test, spectrum, tracker
 from toneout.hearing.listener import Hearing
 from toneout_host.kernels.hearing import FastHearing
 from toneout_host.kernels.spectrum import Spectra
@@ -21,10 +23,8 @@ from toneout_host.signals import alerts, damage, voice
 from toneout_host.signals.tones import join, page, silence, to_pcm, tone
 
 CODES = [code([600.9, 832.5]), code([282.2, 3487])]
-KERNELS = ["spectrum", "survey", "peak", "history", "tracks", "tracker"]
-SOURCES = [
-    path for path in sorted((FIRMWARE_PACKAGE / "hearing").glob("*.py")) if not path.name.startswith(("keypad", "mdc"))
-]
+KERNELS = ["spectrum", "survey", "background", "peak", "history", "plain", "buried", "tracker"]
+SOURCES = sorted((FIRMWARE_PACKAGE / "hearing").glob("*.py"))
 
 
 @pytest.fixture(scope="module")
@@ -36,12 +36,15 @@ def mixture():
         silence(0.3),
         alerts.hi_low(3),
         voice.speech(1, 2),
+        join(silence(3.6), page([600.9, 832.5], (1, 0.6)), silence(0.3))
+        + buzz(44_000, 120, -25, np.random.default_rng(0)),
+        silence(1),
     )
 
 
 def test_twin_cpython_and_micropython_agree(mixture, tmp_path):
     expected = run(Hearing(CODES, {}), mixture)
-    assert outcomes(expected[0]) == [0, 1, None, "off_frequency", ("hi-low", 3)]
+    assert outcomes(expected[0]) == [0, 1, None, "off_frequency", ("hi-low", 3), 0]
     assert run(FastHearing(CODES, {}), mixture) == expected
     assert run_on_micropython(CODES, mixture, tmp_path) == expected
 
@@ -85,7 +88,7 @@ def test_no_input_can_take_the_transform_past_32_bits():
 # A watched copy of the tracker would call the unwatched kernels that it imports, so it has a run of its own.
 @pytest.mark.parametrize("unwatched", [["tracker"], KERNELS[:-1]])
 def test_no_value_in_any_kernel_leaves_32_bits(monkeypatch, unwatched):
-    callers = {"history": "tracker", "tracks": "tracker"}
+    callers = dict.fromkeys(["history", "plain", "buried"], "tracker")
     largest = [
         watch_arithmetic(monkeypatch, f"toneout.hearing.{name}", "toneout.hearing." + callers.get(name, "listener"))
         for name in KERNELS
@@ -96,7 +99,24 @@ def test_no_value_in_any_kernel_leaves_32_bits(monkeypatch, unwatched):
     faint = tone(1000, 0.5, -62)
     rails = [np.ones(600), -np.ones(600), np.tile([1.0, -1.0], 300), random.choice([-1.0, 1.0], 1500)]
     buried = damage.noise(tone(900, 0.9, -12), -11)
-    pcm = to_pcm(2 * join(*squares, faint, squares[1], silence(0.3), faint, tone(1031, 0.2, 0), *rails, buried))
+    pcm = to_pcm(
+        2
+        * join(
+            *squares,
+            faint,
+            squares[1],
+            silence(0.3),
+            faint,
+            tone(1031, 0.2, 0),
+            *rails,
+            buried,
+            2 * np.tile(squares[2][:2000], 54),
+        )
+    )
+    hearing = Hearing((), {})
+    for index in range(fields.LOW, fields.HIGH, 3):  # so that the background learns these too
+        hearing._buffers.counts[index] = background.SUREST_LINE
+    run(hearing, pcm[:6000])
     run(Hearing((), {}), pcm)
     assert all(2**16 < size < 2**31 for (size,) in largest), largest
 
@@ -107,13 +127,25 @@ def test_it_compiles_for_the_boards(architecture, tmp_path):
         subprocess.run([program("mpy-cross"), f"-march={architecture}", "-o", tmp_path / "x.mpy", source], check=True)
 
 
-def test_an_empty_bin_that_takes_over_a_doubtful_track_leaves_no_zero_to_divide_by():
+def test_a_track_in_an_empty_bin_leaves_no_zero_to_divide_by():
     hearing = Hearing((), {})
-    tracks, frequency = hearing._buffers.tracks, 18 << 15
-    tracks[0][:7] = array("i", [3, frequency, 0, 200, 0, 1, 60])
-    tracker._begin(array("i", [3, frequency] + [0] * 14), 102, 3, tracks)
+    track = hearing._buffers.tracks[0]
+    hearing._buffers.peak[fields.ROUGH] = track[fields.FREQUENCY] = fields.LOW * fields.BIN
+    plain.hold(track, hearing._buffers.peak)
+    track[fields.AGE] = 1
     hearing.feed(array("h", bytes(512)), 256)
-    assert tracks[0][3] == 64
+    assert track[fields.SIZE] == fields.LEAST_SIZE
+
+
+def test_a_tone_that_is_never_learned_overflows_nothing():
+    hearing = Hearing((), {})
+    hearing._buffers.found[fields.SHELTER] = 2 * tracker.OLDEST
+    second = array("h", to_pcm(tone(750, 1)).tobytes())
+    hearing.feed(second, len(second))
+    track = hearing._buffers.tracks[0]
+    track[fields.AGE] = track[fields.PLAIN] = track[fields.SEEN] = tracker.OLDEST
+    hearing.feed(second, len(second))
+    assert track[fields.STATE] == fields.CONFIRMED and max(track[fields.AGE], track[fields.SEEN]) < tracker.OLDEST
 
 
 def test_the_known_answer():
@@ -122,12 +154,31 @@ def test_the_known_answer():
     assert micropython("-c", "from toneout.hearing.self_test import self_test; print(self_test())") == "True\n"
 
 
-def test_a_constant_has_one_value_in_every_module():
-    """Viper folds only a module's own constants, so each repeats the field numbers that it shares."""
-    seen = {}
-    for source in SOURCES:
-        for node in ast.parse(source.read_text()).body:
-            if isinstance(node, ast.Assign) and ast.unparse(node.value).startswith("const("):
-                name, value = ast.unparse(node.targets[0]), ast.unparse(node.value)
-                assert seen.setdefault(name, value) == value, f"{name} in {source.name}"
-    assert len(seen) > 50
+def test_unbuilt_on_micropython_the_kernels_give_the_same_answer():
+    script = "from toneout.hearing.self_test import self_test, __file__; print(self_test(), __file__)"
+    assert micropython("-c", script, paths=[FIRMWARE_PACKAGE.parent]).startswith(f"True {FIRMWARE_PACKAGE}")
+
+
+def test_each_constant_is_declared_once():
+    declared = Counter(
+        ast.unparse(node.targets[0]).lstrip("_")
+        for source in SOURCES
+        for node in ast.parse(source.read_text()).body
+        if isinstance(node, ast.Assign)
+        and ast.unparse(node.targets[0]).isupper()
+        and not isinstance(node.value, ast.Constant)
+    )
+    assert len(declared) > 200 and [name for name, count in declared.items() if count > 1] == []
+
+
+def test_the_rules_name_their_thresholds():
+    """Every number in a function counts, 0 and 1 apart. Viper's shifts and masks are its arithmetic, not thresholds."""
+    bare = [
+        (source.name, node.lineno, node.value)
+        for source in SOURCES
+        for function in ast.walk(ast.parse(source.read_text()))
+        if isinstance(function, ast.FunctionDef) and "viper" not in map(ast.unparse, function.decorator_list)
+        for node in ast.walk(function)
+        if isinstance(node, ast.Constant) and type(node.value) in (int, float) and node.value not in (0, 1)
+    ]
+    assert len(bare) <= 40, bare

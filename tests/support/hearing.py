@@ -5,6 +5,7 @@ from array import array
 
 import numpy as np
 
+from benchmarks.everyday_lines import HISS_DB, hiss
 from tests.support.outside import micropython
 from toneout.hearing.listener import Hearing
 from toneout_host.signals.tones import RATE, join, silence, to_pcm
@@ -15,7 +16,7 @@ from array import array
 from collections import namedtuple
 from toneout.hearing.listener import Hearing
 
-Code = namedtuple("Code", ("name", "tones", "timing_ms"))
+Code = namedtuple("Code", ("name", "tones", "timing_ms", "gap_ms"))
 hearing = Hearing([Code(*each) for each in json.loads(sys.argv[2])], {})
 block = array("h", range(300))
 sums = []
@@ -26,7 +27,8 @@ with open(sys.argv[1], "rb") as file:
             break
         hearing.feed(block, count)
         buffers = hearing._buffers
-        sums.append(sum(sum(fields) for fields in buffers.tracks + (buffers.peak, buffers.found, buffers.votes)))
+        arrays = buffers.peak, buffers.found, buffers.votes, buffers.counts, buffers.ceilings
+        sums.append(sum(sum(fields) for fields in buffers.tracks + arrays))
 hearing.skip(24000)
 print(json.dumps([hearing.signals, sums]))
 """
@@ -34,6 +36,11 @@ print(json.dumps([hearing.signals, sums]))
 
 def padded(*parts):
     return join(silence(0.61), *parts, silence(1))
+
+
+def over_hiss(*parts):
+    audio = padded(*parts)
+    return audio + hiss(len(audio), HISS_DB, np.random.default_rng(0))
 
 
 def outcomes(signals):
@@ -54,7 +61,8 @@ def run(hearing, audio, block=300):
         hearing.feed(piece, len(piece))
         buffers = hearing._buffers
         if block >= 256:
-            sums.append(sum(sum(fields) for fields in (*buffers.tracks, buffers.peak, buffers.found, buffers.votes)))
+            arrays = *buffers.tracks, buffers.peak, buffers.found, buffers.votes, buffers.counts, buffers.ceilings
+            sums.append(sum(map(sum, arrays)))
     hearing.skip(3 * RATE)
     return [hearing.signals, sums]
 

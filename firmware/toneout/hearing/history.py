@@ -1,30 +1,23 @@
 """Looking back through the survey's marks for a tone that was there before anything followed it."""
 
 from toneout.compat import const, ptr8, ptr16, ptr32, viper
+from toneout.hearing.fields import AGE, DEPTH, FREQUENCY, LOW, PHASE, SIZE, WIDTH
 from toneout.hearing.peak import angle
 from toneout.hearing.spectrum import SINE
 
-_LOW = const(18)  # the history's shape, as in survey.py
-_WIDTH = const(210)
-_DEPTH = const(32)
 _TRIAL_STEP = const(1024)  # 0.5 Hz: at worst an eighth of a turn out at each end of the history
-
-# The fields of `best`, the first four of a track's.
-_AGE = const(0)
-_FREQUENCY = const(1)
-_PHASE = const(2)
-_SIZE = const(3)
 
 
 @viper
 def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spread: int) -> int:
     """Find the frequency, within `spread` steps, and the age at which the marks' phases line up best.
 
+    They go into the track `best`, with the phase and size.
     Return how well: the number of frames of a flawless tone that would do as well. Noise scores about 1 a trial.
     """
     sine = ptr16(SINE)
-    column = ((frequency + 16384) >> 15) - _LOW
-    if column < 0 or column >= _WIDTH:
+    column = ((frequency + 16384) >> 15) - LOW
+    if column < 0 or column >= WIDTH:
         return 0
     most = 0
     best_x = 0
@@ -36,7 +29,7 @@ def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spr
         weight = 2  # in halves: a mark counts two and a frame without one counts one
         back = 0
         while back < depth:
-            mark = history[((row - back) & (_DEPTH - 1)) * _WIDTH + column]
+            mark = history[((row - back) & (DEPTH - 1)) * WIDTH + column]
             weight += 1
             if mark:
                 turn = ((mark << 6) + 32 + ((back * trial) >> 7)) & 511
@@ -48,8 +41,8 @@ def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spr
                     most = score // weight
                     best_x = x
                     best_y = y
-                    best[_AGE] = back + 1
-                    best[_FREQUENCY] = trial
+                    best[AGE] = back + 1
+                    best[FREQUENCY] = trial
             back += 1
         trial += _TRIAL_STEP
     if most == 0:
@@ -63,8 +56,8 @@ def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spr
     most_support = 0
     back = 0
     while back < depth:
-        mark = history[((row - back) & (_DEPTH - 1)) * _WIDTH + column]
-        in_step = int(((mark << 13) + 4096 + back * best[_FREQUENCY] - phase + 11000) & 0xFFFF < 22000)
+        mark = history[((row - back) & (DEPTH - 1)) * WIDTH + column]
+        in_step = int(((mark << 13) + 4096 + back * best[FREQUENCY] - phase + 11000) & 0xFFFF < 22000)
         back += 1
         if mark and in_step and ((mark >> 3) + 2) * count >= levels:
             support += 1
@@ -73,12 +66,12 @@ def search(history: ptr8, best: ptr32, row: int, depth: int, frequency: int, spr
                 count += 1
             if support > most_support:
                 most_support = support
-                best[_AGE] = back
+                best[AGE] = back
         else:
             support -= 1
     if count == 0:
         return 0
     levels = (levels << 2) // count - 2  # eighths of an octave of size
-    best[_PHASE] = phase
-    best[_SIZE] = (16 + 2 * (levels & 7)) << (levels >> 3)
+    best[PHASE] = phase
+    best[SIZE] = (16 + 2 * (levels & 7)) << (levels >> 3)
     return most >> 7

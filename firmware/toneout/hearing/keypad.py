@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 _KEYPAD_RADIANS_A_HZ = const(0.001570796)  # from one sample to the next, at 4 kHz
 _KEYPAD_BIN_RADIANS = const(0.06545)  # the same for one bin
 _KEYPAD_BIN_MILLIHERTZ = const(41_667)  # 4 kHz over the window's 96 samples
-KEYPAD_FLUSH_SAMPLES = const(8 * KEYPAD_HOP_SAMPLES)  # of silence: it empties the window and ends any run
+KEYPAD_FLUSH_SAMPLES = 8 * KEYPAD_HOP_SAMPLES  # of silence: it empties the window and ends any run
 
 _KEYPAD_STRING_GAP_SAMPLES = const(19_200)  # 2.4 s: encoders leave up to 2.25 s between the digits of one string
 _KEYPAD_MOST_DIGITS = const(64)  # the rest are dropped; no code is this long

@@ -1,23 +1,46 @@
 """Hearing: audio in, signals out. It does no I/O and knows no clock but the count of samples.
 
-    samples -> spectrum -> survey -> peak -> tracks -> tones -> pages, near misses
-                                       `-> bursts ------`-> alert tones
+    samples -> spectrum -> less the background -> plain tones ---+-> timing against the codes -> pages, near misses
+                                              |-> buried tones -'
+                                              `-> bursts -> alert tones
 
-Everything up to the tracks is viper and runs on each frame. The rest is bytecode, and sleeps until there is a tone.
+Everything up to the tones and bursts is viper. The rest is bytecode, and sleeps until there is one.
 """
 
 from array import array
-from math import log
+from math import log10
 
-from toneout.compat import const
-from toneout.hearing.alerts import Alerts
+from toneout.compat import const, unload
+from toneout.hearing.alerts import PAUSE, Alerts
+from toneout.hearing.background import LOOK_FRAMES, learn
 from toneout.hearing.buffers import Buffers
 from toneout.hearing.codes import Codes
-from toneout.hearing.pages import Pages
+from toneout.hearing.fields import (
+    AGE,
+    BURST_FRAMES,
+    BURST_FREQUENCY,
+    BURST_TRUE,
+    BUSY_FRAMES,
+    CONFIRMED,
+    DOZING,
+    ENDED,
+    ENDED_FRAMES,
+    ENDED_FREQUENCY,
+    ENDED_TRUE,
+    GUARD_BINS,
+    HORIZON,
+    LOW,
+    NOISE_FLOOR,
+    RECENT_POWER,
+    SHELTER,
+    STATE,
+)
+from toneout.hearing.pages import PACE, Pages
 from toneout.hearing.peak import follow_peak
-from toneout.hearing.spectrum import transform, unfold, window
+from toneout.hearing.spectrum import HOP, transform, unfold, window
 from toneout.hearing.survey import mark, measure
-from toneout.hearing.tones import Tones
+from toneout.hearing.timing import USUAL_LONG_MS, frames
+from toneout.hearing.tones import BURIED_TONE, TENTHS, Tones, tenths
 from toneout.hearing.tracker import follow_tracks
 
 TYPE_CHECKING = False
@@ -25,39 +48,27 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Any
 
-_HOP = const(256)
+    from toneout.hearing.codes import Code
 
-# Fields of the peak, as in peak.py.
-_ENDED_FRAMES = const(6)
-_ENDED_FREQUENCY = const(7)
-_ENDED_STEADY = const(8)
-_BURST_FRAMES = const(9)
-_BURST_FREQUENCY = const(10)
-_RECENT_POWER = const(13)
-_FLOOR = const(14)
-_BUSY_FRAMES = const(15)
-_BURST_STEADY = const(11)
-# Of a track, and of the survey's findings.
-_AGE = const(0)
-_STATE = const(4)
-_ENDED = const(2)
-_HORIZON = const(4)
+_FULL_SCALE_POWER = const(0x18000000)  # of a full-scale sine's three bins
+_DB_A_DECADE_OF_POWER = const(10)
+_DIGITAL_SILENCE = 0.1  # a power
+_CLIPPED_SAMPLES = const(3)  # in a frame; fewer may be a click
+_SHELTER_MS = const(4000)  # beyond the longest tone of any code, since the B of another page may run into it
 
-_SILENCE = array("h", [0] * _HOP)
-_FULL_SCALE = const(0x18000000)  # the power of a full-scale sine's three bins
-_SETTLING = const(72)  # frames of silence after which everything has been decided
-_ASLEEP = const(250)  # frames between looks that only forget old tones
+# Frames.
+_CLIPPING_SHOWN = const(31)
+_ALL_DECIDED = const(96)  # of silence
+_ASLEEP = const(250)  # between looks that only forget old tones
 
 
 class Hearing:
-    """`pages` have `.tones` in tenths of a hertz and `.timing_ms`."""
-
-    def __init__(self, pages: "Sequence[Any]", receiver: dict, readers: "Sequence[Any]" = ()) -> None:
+    def __init__(self, pages: "Sequence[Code]", receiver: dict, readers: "Sequence[Any]" = ()) -> None:
         self.signals: list[dict] = []
         self._readers = readers
         self._buffers = Buffers()
         self._peak = self._buffers.peak
-        self._peak[_FLOOR] = _FULL_SCALE
+        self._peak[NOISE_FLOOR] = _FULL_SCALE_POWER
         self._tones = Tones()
         self.retune(pages, receiver)
         self._frame = 0
@@ -68,11 +79,11 @@ class Hearing:
         self._wake = _ASLEEP
         self._open = False
 
-    def retune(self, pages: "Sequence[Any]", receiver: dict) -> None:
+    def retune(self, pages: "Sequence[Code]", receiver: dict) -> None:
         """Listen for other codes from now on. Call it only while `idle`."""
-        for tone in self._tones.recent:
-            tone.match = None
-        self._alerts = Alerts(receiver, self._tones, self._emit)
+        longest_ms = max([USUAL_LONG_MS] + [max(page.timing_ms) for page in pages if page.tones])
+        self._buffers.found[SHELTER] = frames(longest_ms + _SHELTER_MS)
+        self._alerts = Alerts(receiver, not pages, self._tones, self._emit)
         self._pages = Pages(Codes(pages, receiver), self._tones, self._alerts, self._emit)
 
     def feed(self, samples: "Any", count: int) -> None:
@@ -82,16 +93,12 @@ class Hearing:
         start = 0
         filled = self._filled
         while start < count:
-            taken = _HOP - filled if _HOP - filled < count - start else count - start
+            taken = HOP - filled if HOP - filled < count - start else count - start
             self._clipped += window(filled, taken, samples, start, work, buffers.carry)
             start += taken
-            filled = (filled + taken) & (_HOP - 1)
-            if not filled:
-                real, imag, power, found = buffers.real, buffers.imag, buffers.power, buffers.found
-                transform(work)
-                unfold(work, 16, real, imag)
-                measure(0, 0, real, imag, power, found)
-                mark(0, 0, power, real, imag, buffers.history, buffers.votes, found)
+            filled = (filled + taken) & (HOP - 1)
+            if not filled and not self._dozes():
+                self._survey(buffers)
                 self._follow(buffers)
         self._filled = filled
         if self._readers:
@@ -103,24 +110,24 @@ class Hearing:
             return
         peak = self._peak
         for track in self._buffers.tracks:
-            if track[_STATE]:
-                track[_STATE] = _ENDED
-            else:
-                track[_AGE] = 0
-        self._buffers.found[_HORIZON] = 0
+            if track[STATE] == CONFIRMED:
+                track[STATE] = ENDED
+            elif not track[STATE]:
+                track[AGE] = 0
+        self._buffers.found[HORIZON] = self._buffers.found[DOZING] = 0
         self._tones.update(self._buffers.tracks, self._frame, 0)
-        if peak[_BURST_FRAMES] > 1:
-            self._alerts.burst(self._frame, peak[_BURST_FRAMES], _tenths(peak[_BURST_FREQUENCY]), peak[_BURST_STEADY])
-        for field in range(_FLOOR):
+        if peak[BURST_FRAMES] > 1:
+            self._alerts.burst(self._frame, peak[BURST_FRAMES], tenths(peak[BURST_FREQUENCY]), peak[BURST_TRUE])
+        for field in range(NOISE_FLOOR):
             peak[field] = 0
-        frames, self._skipped = divmod(self._skipped + self._filled + count, _HOP)
-        peak[_BUSY_FRAMES] = max(0, peak[_BUSY_FRAMES] - frames)
+        lost, self._skipped = divmod(self._skipped + self._filled + count, HOP)
+        peak[BUSY_FRAMES] = max(0, peak[BUSY_FRAMES] - lost)
         self._filled = self._clipped = 0
         self._forget()
-        stop = self._frame + frames
-        for _ in range(min(frames, _SETTLING) // 6):
+        stop = self._frame + lost
+        for _ in range(min(lost, _ALL_DECIDED) // PACE):
             if not self.idle:
-                self._frame += 6
+                self._frame += PACE
                 self._review()
         self._frame = self._wake = stop
         for reader in self._readers:
@@ -140,7 +147,7 @@ class Hearing:
     @property
     def level_dbfs(self) -> int:
         """Of the last quarter second, from 280 to 3560 Hz."""
-        return round(4.343 * log((self._peak[_RECENT_POWER] + 0.1) / _FULL_SCALE))
+        return round(_DB_A_DECADE_OF_POWER * log10((self._peak[RECENT_POWER] + _DIGITAL_SILENCE) / _FULL_SCALE_POWER))
 
     @property
     def clipping(self) -> bool:
@@ -154,18 +161,28 @@ class Hearing:
         for tone in self._tones.recent:
             if tone.live and tone.size > size:
                 size, hz = tone.size, tone.hz
-        return hz / 10
+        return hz / TENTHS
 
     @property
     def busy(self) -> bool:
         """Whether the last half second had anything 6 dB above the noise floor, or a page is coming in."""
-        if self._peak[_BUSY_FRAMES]:
+        if self._peak[BUSY_FRAMES]:
             return True
-        return self._open and any(tone.live and tone.grade > 1 for tone in self._tones.recent)
+        return self._open and any(tone.live and tone.grade > BURIED_TONE for tone in self._tones.recent)
+
+    @property
+    def hum(self) -> "dict | None":
+        """What is always on the line, if anything."""
+        from toneout.hearing.hum import describe
+
+        try:
+            return describe(self._buffers)
+        finally:
+            unload("toneout.hearing.hum")
 
     def _forget(self) -> None:
         """Take the half window before the next sample to have been silent."""
-        window(0, _HOP, _SILENCE, 0, self._buffers.work, self._buffers.carry)
+        window(0, HOP, array("h", bytes(HOP + HOP)), 0, self._buffers.work, self._buffers.carry)
 
     def _read(self, samples: "Any", count: int) -> None:
         for reader in self._readers:
@@ -173,32 +190,58 @@ class Hearing:
         if self.signals:
             self._order()
 
+    def _dozes(self) -> bool:
+        """While the line is empty every other frame is passed over, which halves the work of most of a day."""
+        if self._frame & self._buffers.found[DOZING]:
+            self._frame += 1
+            return True
+        return False
+
+    def _survey(self, buffers: Buffers) -> None:
+        """A frame's work on every bin."""
+        transform(buffers.work)
+        unfold(buffers.work, LOW - GUARD_BINS, buffers.real, buffers.imag)
+        if measure(0, 0, buffers.real, buffers.imag, buffers.power, buffers.ceilings, buffers.found):
+            mark(
+                0,
+                0,
+                buffers.power,
+                buffers.ceilings,
+                buffers.real,
+                buffers.imag,
+                buffers.history,
+                buffers.votes,
+                buffers.found,
+            )
+        if not self._frame % LOOK_FRAMES:
+            learn(0, 0, buffers.power, buffers.counts, buffers.ceilings)
+
     def _follow(self, buffers: Buffers) -> None:
         """The rest of a frame's work, once its spectrum has been surveyed."""
         self._frame = now = self._frame + 1
         if self._clipped:
-            if self._clipped > 2:
-                self._clipping_until = now + 31
+            if self._clipped >= _CLIPPED_SAMPLES:
+                self._clipping_until = now + _CLIPPING_SHOWN
             self._clipped = 0
         peak = self._peak
         if follow_peak(peak, buffers.real, buffers.imag, buffers.found):
-            self._alerts.burst(now - 1, peak[_ENDED_FRAMES], _tenths(peak[_ENDED_FREQUENCY]), peak[_ENDED_STEADY])
+            self._alerts.burst(now - 1, peak[ENDED_FRAMES], tenths(peak[ENDED_FREQUENCY]), peak[ENDED_TRUE])
             if self._alerts.group:
-                self._wake = min(self._wake, now + 25)
+                self._wake = min(self._wake, now + PAUSE + 1)
         if follow_tracks(buffers) or now >= self._wake:
             self._review()
 
     def _review(self) -> None:
         now = self._frame
-        self._tones.update(self._buffers.tracks, now, self._peak[_RECENT_POWER])
-        self._alerts.review(now, self._peak[_BURST_FRAMES], _tenths(self._peak[_BURST_FREQUENCY]))
+        self._tones.update(self._buffers.tracks, now, self._peak[RECENT_POWER])
+        self._alerts.review(now, self._peak[BURST_FRAMES], tenths(self._peak[BURST_FREQUENCY]))
         wait = self._pages.review(now)
         self._open = wait > 0
-        self._wake = now + (wait or (6 if self._alerts.group else _ASLEEP))
+        self._wake = now + (wait or (PACE if self._alerts.group else _ASLEEP))
 
     def _emit(self, event: str, **fields: "Any") -> None:
         fields["event"] = event
-        fields["sample"] = self._frame * _HOP + self._skipped
+        fields["sample"] = self._frame * HOP + self._skipped
         self.signals.append(fields)
 
     def _order(self) -> None:
@@ -208,7 +251,3 @@ class Hearing:
             while index and signals[index]["sample"] < signals[index - 1]["sample"]:
                 signals[index], signals[index - 1] = signals[index - 1], signals[index]
                 index -= 1
-
-
-def _tenths(frequency: int) -> int:
-    return (frequency >> 3) * 625 >> 14

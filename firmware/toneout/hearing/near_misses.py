@@ -1,26 +1,31 @@
 """Why tones that came close to one of the station's codes were not it. Each answer is a near miss's fields."""
 
 from toneout.compat import const
+from toneout.hearing import timing
+from toneout.hearing.timing import BRIEF_GAP, MS_A_SECOND, SHORTEST_B, seconds
+from toneout.hearing.tones import PER_MILLE, TENTHS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.hearing.codes import Codes
-    from toneout.hearing.tones import Tone
 
-_NEAR = const(50)  # tenths of a percent: takes in the next standard tone of every family
+_NEAR = const(50)  # per mille: takes in the next standard tone of every family
 
 
 def by_frequency(codes: "Codes", page: tuple) -> "dict | None":
     """Somebody else's page is compared with every code, once."""
     best = None
-    least = 4 * _NEAR + 1
+    least = len(page) * _NEAR + 1
+    first, last = page[0].hz, page[-1].hz
     for index, code in enumerate(codes.pages):
         wanted = code.tones
-        if len(wanted) != len(page) or (abs(page[0].hz - wanted[0]) > wanted[0] >> 4 and len(page) != 2):
+        if len(wanted) != len(page):
             continue
-        if len(page) == 2 and codes.accepts(wanted[1], page[0].hz) and codes.accepts(wanted[0], page[1].hz):
+        if len(page) == 2 and codes.accepts(wanted[1], first) and codes.accepts(wanted[0], last):
             return {"code": index, "why": "reversed"}
-        off = [round((tone.hz - hz) * 1000 / hz) for tone, hz in zip(page, wanted)]
+        if abs(first - wanted[0]) * PER_MILLE > (_NEAR + 1) * wanted[0]:
+            continue
+        off = [round((tone.hz - hz) * PER_MILLE / hz) for tone, hz in zip(page, wanted)]
         sizes = [abs(each) for each in off]
         if max(sizes) <= _NEAR and sum(sizes) < least:
             wrong = [place for place, hz in enumerate(wanted) if not codes.accepts(hz, page[place].hz)]
@@ -31,30 +36,40 @@ def by_frequency(codes: "Codes", page: tuple) -> "dict | None":
         return None
     index, off, wrong = best
     parts = [
-        "%s was %.1f%% %s" % ("ABCD"[place], abs(each) / 10, "high" if each > 0 else "low")
+        "%s was %.1f%% %s" % ("ABCD"[place], abs(each) / TENTHS, "high" if each > 0 else "low")
         if place in wrong
         else "ABCD"[place] + " matched"
         for place, each in enumerate(off)
     ]
-    return {"code": index, "why": "off_frequency", "percent": [each / 10 for each in off], "detail": ", ".join(parts)}
+    percent = [each / TENTHS for each in off]
+    return {"code": index, "why": "off_frequency", "percent": percent, "detail": ", ".join(parts)}
 
 
-def by_gap(codes: "Codes", first: "Tone", last: "Tone") -> "dict | None":
-    for index in codes.match([first.hz, last.hz])[0]:
-        if len(codes.pages[index].tones) == 2:
-            return {"code": index, "why": "gap", "seconds": seconds(last.start - first.end)}
-    return None
+def by_rule(why: str, index: int, page: tuple, timing_ms: tuple) -> dict:
+    """The figures behind a refusal of tones that spell a code."""
+    fields: dict = {"code": index, "why": why}
+    if why == "gap":
+        fields["seconds"] = fields["gap_seconds"] = seconds(timing.gap_of(page))
+    elif why == "too_short":
+        lengths = timing.lengths_of(page)
+        place = 0
+        while place < len(page) - 1 and not timing.is_cut_short(lengths[place], timing_ms[place]):
+            place += 1
+        fields["tone"], fields["seconds"] = "ABCD"[place], seconds(lengths[place])
+        fields["expected"], fields["timing"] = timing_ms[place] / MS_A_SECOND, _as_timing(lengths)
+    return fields
 
 
-def too_short(index: int, page: tuple, place: int, timing_ms: tuple) -> dict:
-    return {
-        "code": index,
-        "why": "too_short",
-        "tone": "ABCD"[place],
-        "seconds": seconds(page[place].length()),
-        "expected": timing_ms[place] / 1000,
-    }
+def unusual_timing(page: tuple, ended: bool) -> dict:
+    """The settings that a code for somebody else's page would need, beyond its tones."""
+    fields: dict = {}
+    gap, lengths = timing.gap_of(page), timing.lengths_of(page)
+    if gap > BRIEF_GAP:
+        fields["gap_seconds"] = seconds(gap)
+    if ended and len(page) > 1 and not (page[0].spent or timing.is_own(lengths[-2:], timing.STANDARD_TIMINGS[0])):
+        fields["timing"] = _as_timing(lengths)
+    return fields
 
 
-def seconds(frames: int) -> float:
-    return (frames * 32 + 50) // 100 / 10
+def _as_timing(lengths: list) -> list:
+    return [seconds(max(length, SHORTEST_B)) for length in lengths]

@@ -1,163 +1,189 @@
 """Turns tones into pages. Each tone is considered as the last of a page, with the tones that led up to it.
 
-The station's own codes come first. What matches none is listed as somebody else's, once its length shows that it is
-complete. Either way its tones are then spent, so that the seam between two stacked pages spells nothing.
+The station's own codes come first. What matches none is listed as somebody else's page. Either way its tones are then
+spent, so that the end of one stacked page and the start of the next are not taken for a third.
 """
 
 from toneout.compat import const
-from toneout.hearing import timing
-from toneout.hearing.near_misses import by_frequency, by_gap, too_short
-from toneout.hearing.tones import uneven
+from toneout.hearing import near_misses, timing
+from toneout.hearing.codes import how_far
+from toneout.hearing.judging import PAGE, PENDING, Judge
+from toneout.hearing.strangers import page_ending_in
+from toneout.hearing.surroundings import ONE_PITCH, Surroundings, precedes
+from toneout.hearing.timing import CAUTIOUS, LONGEST_GAP, OUTLASTING, SHORTEST_A, USUAL_B, USUAL_LONG_MS, frames
+from toneout.hearing.tones import BURIED_TONE, CLEAN_TONE, TENTHS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from toneout.hearing.alerts import Alerts
-    from toneout.hearing.codes import Codes
+    from toneout.hearing.codes import Code, Codes
     from toneout.hearing.tones import Tone, Tones
-
-_BURIED = const(1)  # grades, as in tones.py
-_PLAIN = const(2)
-_CLEAN = const(3)
 
 # A tone's stages.
 _OPEN = const(0)
-_ALONE = const(1)  # it has ended and nothing followed; it gets one more look
-_JUDGED = const(2)  # it ends no page, but may yet begin one
-_CLOSED = const(3)
+_JUDGED = const(1)  # it ends no page, but may yet begin one
+_CLOSED = const(2)
 
+# Frames.
+PACE = const(6)  # between looks while anything is open
 _ENDLESS = const(900)  # 29 s: past a B and the longest tone that a code may have
-_PACE = const(6)  # frames between looks while anything is open
+_FOLLOWER_HEARD = const(22)  # after a tone's end, by when the next would have been heard,
+_FOLLOWER_FOUND = const(45)  # or found, if they are buried
+_LONGEST_EXPLAINED_GAP = const(155)  # 5 s
+_SAID_LATELY = const(310)  # 10 s, in which a warble or a tune is not explained again
 
 
 class Pages:
     def __init__(self, codes: "Codes", tones: "Tones", alerts: "Alerts", emit: "Callable") -> None:
         self._codes = codes
-        self._tones = tones
+        self._recent = tones.recent
         self._alerts = alerts
         self._emit = emit
-        self._wait = 0
+        self._around = Surroundings(tones, alerts.wanted)
+        self._judge = Judge(self._around)
+        self._said = (0, "", 0)  # the last refusal's code, rule and frame
 
     def review(self, now: int) -> int:
         """Decide whatever can be decided. Return the frames until the next look, or 0 if nothing is open."""
-        self._wait = 0
-        tones = self._tones
-        for tone in tones.recent:
+        is_open = False
+        self._judge.due = PACE
+        for tone in self._recent:
             if tone.live:
                 if tone.length() > _ENDLESS:
                     continue
                 tone.stage = _OPEN
-            elif tone.stage == _CLOSED:
-                continue
-            self._wait = self._wait or _PACE
-            if tone.stage == _OPEN:
-                if not tone.spent and tone.length() < 72:
-                    tones.link(tone)
-                settled = not tone.live and now - tone.end > (22 if tone.grade > _BURIED else 45)
-                if settled and not tones.followers(tone):
-                    tone.stage = _ALONE
-                if tone.grade and (tone.chain or tone.length() > 12):
-                    self._consider(tone)
-                if settled:
-                    tone.stage = _JUDGED
-            if tone.stage == _JUDGED and all(other.stage or other.spent for other in tones.followers(tone)):
+            if tone.stage == _OPEN and self._is_finished(tone, now):
+                tone.stage = _JUDGED
+            if tone.stage == _JUDGED and all(each.stage or each.spent for each in self._recent if each.before is tone):
                 tone.stage = _CLOSED
-                if not tone.spent and (tone.grade == _CLEAN or (tone.grade and self._tones.crowd((tone,)) < 4)):
-                    self._alerts.lone_tone(tone)
-        return self._wait
+                if not tone.spent:
+                    self._alerts.lone_tone(tone, self._around)
+            is_open = is_open or tone.stage != _CLOSED
+        return self._judge.due if is_open else 0
 
-    def _consider(self, last: "Tone") -> None:
-        length = last.length()
-        if last.spent and length < last.spent + 125:
-            return
-        heard = (last,) if last.spent else last.chain + (last,)
-        if last.match is None or last.spent:
-            last.match = self._codes.match([tone.hz for tone in heard])
-        indexes, held_ms = last.match
-        for ms in held_ms if last.stage == _OPEN else ():
-            if length * 24 < ms + 50 and (last.live or length * 53 > ms):
-                return
-        ours = None
-        for index in indexes:
-            timing_ms = self._codes.pages[index].timing_ms
-            page = heard[-len(timing_ms) :]
-            if len(page) > 1 and not timing.unspent(page[0]):
-                continue
-            grade = self._grade(page)
-            if not grade:
-                continue
-            if len(page) > 1 or len(timing.gather(last)) == 1:
-                ours = ours or (index, page)
-            if timing.too_short(page, timing_ms) < 0:
-                lacking = timing.needed_for_code(page, timing_ms, grade) - length
-                if lacking <= 0 and not (len(page) == 1 and ours != (index, page) and length < 172):
-                    self._report(page, index)
-                    return
-                if last.live and 0 < lacking < self._wait:
-                    self._wait = lacking
-        if ours and self._explain_timing(ours[0], ours[1]):
-            return
-        page = (last,) if last.spent else timing.gather(last)
-        if timing.is_anyones_page(page, _CLEAN, last.stage == _ALONE):
-            grade = self._grade(page)
-            if grade and timing.is_anyones_page(page, grade, last.stage == _ALONE):
-                self._report(page, None)
-                self._near_miss(page, by_frequency(self._codes, page))
-        elif len(page) == 1 and length >= 44 and not last.spent and not last.explained and self._grade(page):
-            last.explained = True
-            for first in self._tones.recent:
-                if 13 < last.start - first.end < 125 and not first.spent and first.length() > 10 and first.grade:
-                    self._near_miss((first, last), by_gap(self._codes, first, last))
+    def _is_finished(self, tone: "Tone", now: int) -> bool:
+        """Consider a tone, and say whether that was for the last time."""
+        if not tone.spent and tone.length() <= CAUTIOUS + PACE:
+            self._around.link(tone)
+        if not tone.before and tone.length() < SHORTEST_A and tone.grade < CLEAN_TONE:
+            return not tone.live  # A vowel, most likely.
+        settled = False  # whether it has ended, and it is known what follows
+        if not tone.live:
+            after = self._around.after(tone)
+            patience = _FOLLOWER_HEARD if tone.grade > BURIED_TONE else _FOLLOWER_FOUND
+            settled = after.length() >= SHORTEST_A if after else now - tone.end > patience
+        waits = tone.grade and self._consider(tone, settled, now)
+        return settled and not waits
 
-    def _explain_timing(self, index: int, page: tuple) -> bool:
-        """Deal with tones that spell a code but have not met its timing. Return whether they are still that code's."""
-        last = page[-1]
-        timing_ms = self._codes.pages[index].timing_ms
-        place = timing.too_short(page, timing_ms)
-        if place >= 0:
-            if last.length() >= min(44, timing_ms[-1] // 40) > 19 and not page[0].spent:
-                self._near_miss(page, too_short(index, page, place, timing_ms))
-                self._spend(page, 94)
-            return not page[0].spent
-        if last.stage == _ALONE and not page[0].spent and not timing.leading(page, last.chain):
-            if len(page) == 1:
-                if last.length() * 96 > timing_ms[0] and not self._alerts.is_steady(last):
-                    self._near_miss(page, too_short(index, page, 0, timing_ms))
-            elif page[0].length() > 18 and last.length() * 32 < timing_ms[-1]:
-                self._near_miss(page, too_short(index, page, len(page) - 1, timing_ms))
-                self._spend(page, 94)
+    def _consider(self, last: "Tone", settled: bool, now: int) -> bool:
+        """Report the page that this tone ends, if any. Return whether one of our codes may still come of it."""
+        codes = self._codes.pages
+        matches = []
+        begun = 0  # the most tones of a longer code that have been heard
+        for index, place in self._codes.holding(last.hz):
+            code = codes[index]
+            page = self._spell(code, place, last)
+            if len(page) == len(code.tones):
+                usual = not place or timing.is_usual(page[0].unspent(), code.timing_ms[0])
+                matches.append((-place, not usual, how_far(code, page), index, page))
+            elif page and len(page) > begun and self._may_go_on(code, page, now):
+                begun = len(page)
+        matches.sort()  # The longest code wins, then one whose A is of the right length, and then the nearest.
+        refusals = []
+        for _, _, _, index, page in matches:
+            verdict = PENDING if begun >= len(page) else self._judge.verdict(page, codes[index], settled)
+            if verdict == PENDING:
+                return begun > 0
+            if verdict == PAGE:
+                self._report(page, index, codes[index].timing_ms[-1])
+                for _, _, _, other, others_page in matches:
+                    if other != index and len(others_page) == len(page) and codes[other].tones != codes[index].tones:
+                        self._near_miss(page, {"code": other, "why": "nearer"})
+                return False
+            if verdict:
+                refusals.append((page, index, verdict))
+        page = () if begun else page_ending_in(last, settled, self._around, self._judge)
+        if page:
+            unusual = near_misses.unusual_timing(page, settled)
+            self._explain(refusals, now)
+            self._report(page, None, 0, **unusual)
+            self._near_miss(page, near_misses.by_frequency(self._codes, page), **unusual)
+        elif settled or (refusals and refusals[0][-1] == "gap" and last.length() >= OUTLASTING):
+            self._explain(refusals, now)
+        return begun > 0
+
+    def _spell(self, code: "Code", place: int, last: "Tone") -> tuple:
+        """The tones that spell a code up to this one, which is at `place` in it; or none.
+
+        Any tone will do, not only the one that seems to lead up to it, so that nothing else on the line can hide it.
+        """
+        page: tuple = (last,)
+        while place and not page[0].spent:
+            after, best, most = page[0], None, (False, -1)
+            rises = code.tones[place] > code.tones[place - 1]
+            place -= 1
+            for tone in self._recent:
+                step = after.hz - tone.hz if rises else tone.hz - after.hz  # The code reversed is not the code.
+                gap = after.start - tone.end
+                if step > ONE_PITCH and gap < _LONGEST_EXPLAINED_GAP and tone.grade and precedes(tone, after):
+                    claim = gap <= LONGEST_GAP + frames(code.gap_ms), tone.unspent() * tone.size
+                    if claim > most and self._codes.accepts(code.tones[place], tone.hz):
+                        best, most = tone, claim
+            if not best:
+                return ()
+            page = (best,) + page
+        return () if place else page
+
+    def _may_go_on(self, code: "Code", page: tuple, now: int) -> bool:
+        """Whether the rest of a code that these tones begin may still come."""
+        last, place = page[-1], len(page) - 1
+        if timing.is_overlong(last.length(), code.timing_ms[place]) or last.spent:
+            return False
+        if last.live:
             return True
-        return last.live or len(page) == 1
+        if timing.is_cut_short(last.length(), code.timing_ms[place]):
+            return False
+        for tone in self._recent:
+            in_time = tone.start - last.end <= LONGEST_GAP + frames(code.gap_ms)
+            if in_time and precedes(last, tone) and self._codes.accepts(code.tones[place + 1], tone.hz):
+                return tone.stage == _OPEN and not tone.explained
+        return now - last.end <= frames(code.gap_ms) + _FOLLOWER_HEARD
 
-    def _grade(self, page: tuple) -> int:
-        """The worst grade among these tones, or 0 if they seem to be music or distortion."""
-        grade = min(tone.grade for tone in page)
-        if len(page) == 1 and page[0].length() > 60 and not page[0].could_be_long():
-            return 0
-        if grade == _CLEAN or not grade:
-            return grade
-        if grade == _BURIED and len(page) > 1 and uneven(page[-2], page[-1]):
-            return 0
-        crowd = self._tones.crowd(page)
-        if crowd < 2:
-            return grade
-        return _BURIED if crowd < (6 if len(page) > 1 else 4) and page[-1].length() > 30 else 0
+    def _explain(self, refusals: list, now: int) -> None:
+        """Say which rule refused the likeliest of the codes that some tones spell."""
+        if refusals and not refusals[0][0][-1].explained:
+            page, index, why = refusals[0]
+            page[-1].explained = True
+            said_index, said_why, said_at = self._said
+            self._said = index, why, now
+            if why not in ("warble", "tune") or (index, why) != (said_index, said_why) or now - said_at > _SAID_LATELY:
+                self._near_miss(page, near_misses.by_rule(why, index, page, self._codes.pages[index].timing_ms))
+            if why == "too_short" and len(page) > 1:
+                self._spend(page, 0)
 
-    def _report(self, page: tuple, index: "int | None") -> None:
-        last = page[-1]
-        self._emit("page", code=index, tones=[tone.hz / 10 for tone in page], level_dbfs=last.level_dbfs())
-        if len(page) == 1:
-            self._spend(page, last.spent + 250)
-        else:
-            self._spend(page, 94 if index is None else self._codes.pages[index].timing_ms[-1] // 32)
+    def _report(self, page: tuple, index: "int | None", last_ms: int, **more: object) -> None:
+        tones = [tone.hz / TENTHS for tone in page]
+        self._emit("page", code=index, tones=tones, level_dbfs=page[-1].level_dbfs(), **more)
+        self._spend(page, last_ms)
         self._alerts.page_heard(page)
 
-    def _spend(self, page: tuple, last_frames: int) -> None:
-        for tone in page:
-            tone.spent = tone.length() + 1
-        page[-1].spent = last_frames
+    def _spend(self, page: tuple, last_ms: int) -> None:
+        """The last tone is spent only for its usual length, since it may run on as the first of the next page."""
+        last = page[-1]
+        if len(page) == 1:
+            usual = frames(max(last_ms, USUAL_LONG_MS))
+        else:
+            first = page[0].unspent()
+            usual = frames(last_ms) if last_ms else USUAL_B
+            if first > OUTLASTING and (first > usual or not last_ms):
+                usual = first  # Where A is long, B is as long or shorter.
+        for tone in page[:-1]:
+            tone.spent = tone.end + PACE
+        last.spent = max(last.start, last.spent) + usual
 
-    def _near_miss(self, page: tuple, fields: "dict | None") -> None:
+    def _near_miss(self, page: tuple, fields: "dict | None", **more: object) -> None:
         if fields:
-            self._emit("near_miss", tones=[tone.hz / 10 for tone in page], **fields)
+            fields.update(more)
+            self._emit("near_miss", tones=[tone.hz / TENTHS for tone in page], **fields)

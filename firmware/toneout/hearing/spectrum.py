@@ -10,15 +10,16 @@ from math import pi, sin
 
 from toneout.compat import const, ptr8, ptr16, ptr32, viper
 
-_HOP = const(256)
-_BIAS = const(0x8000)
+HOP = const(256)  # samples in a frame
+BINS = const(241)  # that `unfold` fills, or leaves at the bottom
+BIAS = const(0x8000)
 _WORK_BIAS = const(0x1000000)
-_HEADROOM = const(0xC00000)  # lifts the square of a halved sample to 2**28 from 0.2 dB under full scale
+_CLIPPING_LIFT = const(0xC00000)  # lifts the square of a halved sample to 2**28 from 0.2 dB under full scale
 
 # 2048 * (1 + sine), 512 steps to the turn, and a quarter turn more so that cosine is SINE[step + 128].
 SINE = array("H", (round(2048 * (1 + sin(step * pi / 256))) for step in range(640)))
 # Where the transform leaves each of its outputs: the index with its base-4 digits reversed.
-_PLACES = bytes((n & 3) << 6 | (n & 12) << 2 | (n & 48) >> 2 | n >> 6 for n in range(_HOP))
+_PLACES = bytes((n & 3) << 6 | (n & 12) << 2 | (n & 48) >> 2 | n >> 6 for n in range(HOP))
 
 
 @viper
@@ -34,11 +35,11 @@ def window(filled: int, count: int, samples: ptr16, start: int, work: ptr32, car
     start -= filled
     while filled < stop:
         count = (((samples[start + filled] >> 1) + 0x4000) & 0x7FFF) - 0x4000  # the sample, in count's register
-        clipped += (count * count + _HEADROOM) >> 28
+        clipped += (count * count + _CLIPPING_LIFT) >> 28
         share = (sine[filled + 128] * count) >> 12
         work[filled] = share + _WORK_BIAS
-        work[filled + _HOP] = carry[filled] + (_WORK_BIAS - _BIAS)
-        carry[filled] = count - share + _BIAS
+        work[filled + HOP] = carry[filled] + (_WORK_BIAS - BIAS)
+        carry[filled] = count - share + BIAS
         filled += 1
     return clipped
 
@@ -120,7 +121,7 @@ def unfold(work: ptr32, low: int, real: ptr16, imag: ptr16) -> int:
         a = places[low] << 1
         b = places[high] << 1
         y = work[b] - work[a]
-        even_real = (work[b] << 1) - y + (_BIAS * 256 + 128 - 2 * _WORK_BIAS)
+        even_real = (work[b] << 1) - y + (BIAS * 256 + 128 - 2 * _WORK_BIAS)
         even_imag = work[a + 1] - work[b + 1]
         x = ((work[b + 1] << 1) + even_imag - 2 * _WORK_BIAS) >> 3
         y >>= 3
@@ -129,7 +130,7 @@ def unfold(work: ptr32, low: int, real: ptr16, imag: ptr16) -> int:
         odd = (x * cosine + y * turned) >> 8
         real[high] = (even_real - odd) >> 8
         real[low] = (even_real + odd) >> 8
-        odd = ((y * cosine - x * turned) >> 8) + (_BIAS * 256 + 128)
+        odd = ((y * cosine - x * turned) >> 8) + (BIAS * 256 + 128)
         imag[high] = (odd - even_imag) >> 8
         imag[low] = (odd + even_imag) >> 8
         low += 1

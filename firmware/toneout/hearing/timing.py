@@ -1,160 +1,143 @@
-"""When a run of tones is a page: the rules of length, in frames of 32 ms. The wait depends on the evidence.
+"""Timing: when a run of tones has the lengths of a page. Times are in frames of 32 ms.
 
-    the tones are                                     the last must have lasted
-    clean, and the first is of its usual length       0.29 s
-    plain, or the first is odd or follows another     1.4 s, which is longer than any A tone
-    buried, or part of a tune                         2.1 s
+The last tone, B, must last longer the less sure the tones are:
 
-None of these is more than the code's own timing allows. A last tone too short to outlast an A tone proves itself by
-ending on time instead.
+    the tones are                                        B must last
+    clean, A is of its usual length, and nothing else    0.29 s
+    on top of the channel                                1.4 s, or less if the code's own B is short
+    perhaps a seam or a warble                           1.4 s, and longer than the code's A
+    buried                                               2.1 s
+    among the notes of a tune                            2.5 s
+
+A B that ends sooner is judged whole. It passes if the lengths are the code's own or a standard timing, or if a pager
+would have opened on it and nothing follows that makes it part of something else.
 """
 
 from toneout.compat import const
+from toneout.hearing.fields import FRAME_MS, PAGER_A_FRAMES, PAGER_B_FRAMES
+from toneout.hearing.tones import BURIED_TONE, CLEAN_TONE, PERCENT, PLAIN_TONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.hearing.tones import Tone
+    pass
 
-_PLAIN = const(2)  # grades, as in tones.py
-_CLEAN = const(3)
+# Milliseconds of A and of B.
+STANDARD_TIMINGS = (
+    (1000, 3000),  # Motorola Quick Call II
+    (1000, 1500),  # GE Type 99
+    (750, 250),  # Plectron
+    (3000, 750),  # Plectron, slow
+    (3000, 250),  # Plectron, as some consoles send it
+    (2700, 800),  # Motorola battery saver
+    (400, 800),  # Motorola tone-only
+)
 
-_QUICK = const(9)
-_OUTLASTING = const(44)
-_CAUTIOUS = const(66)
-_SHORTEST_A = const(11)  # 0.35 s, between the 0.45 s that a slow transmitter leaves and the 0.2 s that is no page
-_LONG_TONE = const(172)  # 5.5 s: longer than a console's alert tone, or than a B and an A run together
-_NEVER = const(0x100000)
+QUICK = const(9)
+OUTLASTING = const(44)  # longer than the A of any usual page
+CAUTIOUS = const(66)
+LONG_B = const(78)  # 2.5 s: longer than most notes of music
+LONG_TONE = const(172)  # 5.5 s: longer than a console's alert tone, or than a B and an A run together
+SHORTEST_A = const(11)  # 0.35 s, between the 0.45 s that a slow transmitter leaves and the 0.2 s that is no page
+LONGEST_GAP = const(26)  # 0.83 s beyond the code's own gap, which is as much as a pager allows
+BRIEF_GAP = const(13)  # 0.42 s: all that is allowed where a pager would not hear A, or before a quick decision
+SHORTEST_B = const(6)  # 0.2 s, the least that a code may have
+_BURIED_SLACK = const(8)  # by which a buried tone's start or end may be mismeasured
+USUAL_A_MS = const(1000)
+USUAL_B = const(94)  # 3 s
+USUAL_LONG_MS = const(8000)
+MS_A_SECOND = const(1000)
+
+_LEAST_PERCENT = const(36)  # of its length, for any tone before the last
+_USUAL_FROM_PERCENT = const(85)
+_USUAL_TO_PERCENT = const(135)  # Real A tones last up to 1.26 s.
+_STANDARD_PERCENT = const(12)  # either way. Any more, and a B and the next A would pass for 3 s and 0.75 s.
+_EDGE_FRAMES = const(2)  # by which a length may be mismeasured
+_OUTLASTING_PERCENT = const(140)
+_ENOUGH_PERCENT = const(75)  # of the last tone
+_ALIKE_PERCENT = const(70)
+_MS_A_TENTH = const(100)
+QUICK_A_FRAMES = const(20)  # A shorter A is too like a note of music to be believed at once.
 
 
-def unspent(tone: "Tone") -> int:
-    """A tone's length, less what the page before accounts for: that page's B may be this one's A."""
-    length = tone.length()
-    if not tone.spent:
-        return length
-    if length - tone.spent > 18:
-        return length - tone.spent
-    return length - 47 if 73 < length < 83 else 0  # GE's B and an A
+def frames(ms: int) -> int:
+    return (ms + FRAME_MS // 2) // FRAME_MS
 
 
-def leading(page: tuple, chain: tuple) -> int:
-    """How many tones that belong to no page lead up to this one."""
-    count = 0
-    for tone in reversed(chain[: len(chain) + 1 - len(page)]):
-        if tone.spent or tone.length() < _SHORTEST_A or 3 * tone.size < page[0].size:
-            break
-        count += 1
-    return count
+def seconds(length: int) -> float:
+    """To a tenth."""
+    return round(length * FRAME_MS / _MS_A_TENTH) * _MS_A_TENTH / MS_A_SECOND
 
 
-def too_short(page: tuple, timing_ms: tuple) -> int:
-    """The place of the first tone, the last apart, that has under 36% of its length; or -1."""
+def lengths_of(page: tuple) -> list:
+    """Each tone counts until the next begins, though it may ring on."""
+    lengths = [tone.unspent() for tone in page]
     for place in range(len(page) - 1):
-        if unspent(page[place]) * 89 < timing_ms[place]:
-            return place
-    return -1
+        lengths[place] = max(0, lengths[place] - max(0, page[place].end - page[place + 1].start))
+    return lengths
 
 
-def needed_for_code(page: tuple, timing_ms: tuple, grade: int) -> int:
-    """How long the last of these tones must be for them to be the page with this timing."""
-    last = page[-1]
-    usual_last = timing_ms[-1] // 32
-    if len(page) == 1:
-        if last.spent:
-            return last.spent + max(125, usual_last * 2 // 3) if last.spent < _LONG_TONE else _NEVER
-        if usual_last >= _LONG_TONE:
-            return max(_LONG_TONE, usual_last * 2 // 3)
-        # A short lone tone could be any page's A or B, so it has to be seen whole.
-        return usual_last * 2 // 3 if last.stage and not leading(page, last.chain) else _LONG_TONE
-    for place in range(1, len(page) - 1):
-        if page[place].spent or page[place].length() * 20 > timing_ms[place] + 60:
-            return _NEVER
-    first = unspent(page[0])
-    usual_first = timing_ms[0] // 32
-    others = leading(page, last.chain)
-    usual = usual_first * 6 // 7 <= first <= usual_first * 4 // 3 + 2 and not others and not page[0].spent
-    if len(last.chain) >= len(page):
-        before = last.chain[-len(page)]
-        if abs(before.hz - last.hz) < 50 and 2 * before.length() < usual_last:
-            usual = False  # a warble
-    if grade >= _PLAIN and not (last.live or others or page[0].spent) and _ends_short(page):
-        return 0  # These very tones in another standard timing are nobody else's page.
-    if grade < _PLAIN and usual_last < 20:
-        # So short a tone is believed under noise or speech only when seen whole, and as loud as the one before.
-        alike = page[0].size < 2 * last.size < 4 * page[0].size and last.start - page[-2].end < 4
-        if usual and alike and not last.live and last.length() <= usual_last * 4 // 3 + 2:
-            return usual_last * 2 // 3
-        return _CAUTIOUS
-    needed = _CAUTIOUS if grade < _PLAIN or others > 1 else _OUTLASTING
-    if usual:
-        needed //= len(page) - 1  # Each further tone is evidence too.
-        return min(_QUICK if grade == _CLEAN and usual_first > 19 else needed, usual_last * 3 // 4)
-    outlasting = usual_first * 7 // 5
-    if usual_last >= outlasting:
-        return min(max(needed, outlasting), usual_last * 9 // 10)
-    if not last.live and last.length() <= usual_last * 4 // 3 + 2 and 20 * first >= 11 * usual_first:
-        # Where A and B are alike, only counting from the start of the stack tells a page from a seam.
-        distinct = 3 * usual_last < 2 * usual_first
-        if 4 * first > 5 * last.length() if distinct else others % 2 == 0 and first <= 2 * usual_first:
-            return usual_last * 2 // 3
-    return max(needed, outlasting)
+def gap_of(page: tuple) -> int:
+    return max([0] + [after.start - tone.end for tone, after in zip(page, page[1:])])
 
 
-def _ends_short(page: tuple) -> bool:
-    """Whether the last two tones, which have ended, are in one of the standard timings with a short B."""
-    first, length = unspent(page[-2]), page[-1].length()
-    return page[-1].start - page[-2].end < 4 and (
-        (20 < first < 28 and 5 < length < 11)  # Plectron, 0.75 + 0.25 s
-        or (78 < first < 100 and 20 < length < 28)  # Plectron, 3 + 0.75 s, and Motorola's battery saver
-        or (10 < first < 17 and 22 < length < 28)  # Motorola's tone-only, 0.4 + 0.8 s
-    )
+def brief_gap(grade: int) -> int:
+    return BRIEF_GAP if grade >= PLAIN_TONE else BRIEF_GAP + _BURIED_SLACK
 
 
-def gather(last: "Tone") -> tuple:
-    """The tones that would make a page with this one as its last, going by their lengths alone."""
-    page: tuple = (last,)
-    for tone in reversed(last.chain):
-        length = unspent(tone)
-        if length < (_SHORTEST_A if tone.grade >= _PLAIN else 16):
-            break
-        if len(page) > 1:
-            after = page[0]
-            alike = 2 * length < 3 * after.length() < 8 * length and 3 * tone.size > after.size and tone.counts[2] > 350
-            if not alike or after.start - tone.end > page[1].start - after.end + 4 + 6 * (tone.grade < _PLAIN):
+def is_cut_short(length: int, ms: int) -> bool:
+    return PERCENT * length < _LEAST_PERCENT * frames(ms)
+
+
+def is_overlong(length: int, ms: int) -> bool:
+    return PERCENT * (length - _EDGE_FRAMES) > _USUAL_TO_PERCENT * frames(ms)
+
+
+def is_enough(length: int, ms: int) -> bool:
+    return PERCENT * (length + 1) >= _ENOUGH_PERCENT * frames(ms)
+
+
+def is_usual(length: int, ms: int) -> bool:
+    return PERCENT * (length + 1) >= _USUAL_FROM_PERCENT * frames(ms) and not is_overlong(length, ms)
+
+
+def are_alike(length: int, other: int) -> bool:
+    return PERCENT * min(length, other) >= _ALIKE_PERCENT * max(length, other)
+
+
+def is_standard(lengths: list) -> bool:
+    """Whether the last two of these are a row of the table."""
+    for row in STANDARD_TIMINGS:
+        for length, ms in zip(reversed(lengths), reversed(row)):
+            if abs(length - frames(ms)) > max(_EDGE_FRAMES, 1 + frames(ms) * _STANDARD_PERCENT // PERCENT):
                 break
-        page = (tone,) + page
-        if tone.spent:
-            break
-    return page
+        else:
+            return True
+    return False
 
 
-def is_anyones_page(page: tuple, grade: int, alone: bool) -> bool:
-    """Whether these tones are a page in some usual timing. `alone`: the last has ended and nothing follows it."""
-    last = page[-1]
-    length = last.length()
-    if len(page) == 1:
-        if last.spent:
-            return length >= last.spent + _LONG_TONE and last.spent < _LONG_TONE
-        return length >= _LONG_TONE
-    first = unspent(page[-2])
-    if len(page) > 4 or first > 140 or (len(page) > 2 and abs(page[-3].hz - last.hz) < 50 and length < 2 * first):
-        return False  # a tune, a whistle or a warble
-    if length >= (_CAUTIOUS if grade < _PLAIN else min(_CAUTIOUS, max(_OUTLASTING, first * 7 // 5))):
-        return True
-    if last.live:
-        return False
-    if grade < _PLAIN:
-        return 24 < first < 40 and (41 < length < 54 or (alone and len(page) > 2 and 24 < length < 40))
-    if _ends_short(page):
-        return True
-    if (
-        grade < _CLEAN
-        and len(page) == 2
-        and not ((20 < first < 28 and length < 11) or first > 78 or (28 < first < 35 and 28 < length < 54))
-    ):
-        return False
-    return (
-        alone
-        and length > 5
-        and (max(first, length) > 18 or (len(page) > 2 and grade == _CLEAN) or 2 * first > 3 * length)
-        and not page[0].spent
-    )
+def is_own(lengths: list, timing_ms: tuple) -> bool:
+    return all(is_enough(length, ms) and not is_overlong(length, ms) for length, ms in zip(lengths, timing_ms))
+
+
+def outlasting(length: int) -> int:
+    """How long a tone must last to be no A tone of about this length."""
+    return max(OUTLASTING, length * _OUTLASTING_PERCENT // PERCENT)
+
+
+def opens_a_pager(page: tuple) -> bool:
+    return page[0].plain >= PAGER_A_FRAMES and page[-1].plain >= PAGER_B_FRAMES
+
+
+def wait_for(lengths: list, timing_ms: tuple, grade: int, doubt: "str | None", alone: bool) -> int:
+    """How long B must last: the table above."""
+    first = frames(timing_ms[0])
+    enough = frames(timing_ms[-1]) * _ENOUGH_PERCENT // PERCENT
+    if doubt == "tune":
+        return max(LONG_B, outlasting(first))
+    if grade == BURIED_TONE:
+        return max(CAUTIOUS, outlasting(first)) if doubt else CAUTIOUS
+    if doubt or not is_usual(lengths[0], timing_ms[0]):
+        return outlasting(first)
+    if grade == CLEAN_TONE and alone and first >= QUICK_A_FRAMES:
+        return min(QUICK, enough)
+    return min(OUTLASTING, max(PAGER_B_FRAMES + 1, enough))

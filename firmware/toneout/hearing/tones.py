@@ -1,234 +1,219 @@
-"""Confirmed tracks as Tone objects, which outlive them, and the questions that are asked about a tone.
+"""Confirmed tracks as Tone objects, which outlive them. Times are in frames, and frequencies in tenths of a hertz."""
 
-Times are in frames of 32 ms and frequencies in tenths of a hertz.
-"""
-
-from math import log
+from math import log10
 
 from toneout.compat import const
+from toneout.hearing.fields import (
+    ABSORBED,
+    AGE,
+    CONFIRMED,
+    EVIDENCE,
+    EXACT_FRAMES,
+    FAINT_SIZE,
+    FREQUENCY,
+    HIGHEST,
+    LARGEST,
+    LOCKED,
+    LONGEST_RUN,
+    LOWEST,
+    PAGER_A_FRAMES,
+    PLAIN,
+    PURE,
+    QUIET,
+    SAME_NOTE,
+    SEEN,
+    SIZE_BITS,
+    SLOTS,
+    SMALLEST,
+    STARTING_FRAMES,
+    STATE,
+    TOP,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from array import array
 
-# A track's fields and states, as in tracks.py.
-_AGE = const(0)
-_FREQUENCY = const(1)
-_STATE = const(4)
-_QUIET = const(5)
-_TOP = const(8)
-_PURE = const(10)
-_EVIDENCE = const(11)
-_LOWEST = const(12)
-_HIGHEST = const(13)
-_SMALLEST = const(14)
-_LARGEST = const(15)
-_SLOTS = const(8)
-_ENDED = const(2)
+# A tone's grade. Only a tone that is not plain has to be steady.
+WAVERING = const(0)  # no encoder sent this
+BURIED_TONE = const(1)  # steady, under noise or speech
+TOPMOST_TONE = const(2)  # steady, and nearly always the strongest peak
+PLAIN_TONE = const(3)  # what a pager hears
+CLEAN_TONE = const(4)  # steady, and alone on the channel
 
-# Grades.
-_WAVERING = const(0)  # no encoder sent this
-_BURIED = const(1)  # steady, under noise or speech
-_PLAIN = const(2)  # steady, and nearly always the strongest peak
-_CLEAN = const(3)  # alone on the channel
+PERCENT = const(100)
+PER_MILLE = const(1000)
+TENTHS = const(10)  # in a hertz
+LONGEST_PULSE = const(22)  # frames, of a console's beep or a dash in Morse
+
+_PLAIN_PERCENT = const(50)  # of its frames. A pager asks for 60.
+_TOPMOST_PERCENT = const(75)
+_CLEAN_PERCENT = const(67)  # are pure, and as many are locked, once it has started
+_MISSING_PART = const(10)  # One frame in this many may be missing from a whole tone.
+_STEADY_DRIFT = const(10)  # tenths of a hertz, from its lowest to its highest
+_SLIDING_DRIFT = const(110)  # one part in this many, 0.9%: an encoder wanders less, and a siren winds further
+_STEADY_SWING = const(180)  # percent, its largest size over its smallest: 5 dB. A struck note dies away faster.
+_CLEAN_SWING = const(140)
+_FADING_SWING = const(400)  # 12 dB, as between two simulcast transmitters; allowed in a tone that stays on top
+_LEAST_EVIDENCE = const(8)  # a frame, which a tone 19 dB under noise still has
+_EVIDENCE_ON_TOP = const(20)  # more, for each frame in which it is the strongest peak
+_LOCKED_PERCENT = const(33)  # of its frames, which such a tone also has
+_LOCKING_FRAMES = const(48)  # once the loop has followed it for a while
+_DROWNED = const(600)  # the channel's power over a tone's: 26 dB, further down than any page is sent
+_WHISTLE_FAINTER = const(8)  # times: 18 dB
+_LOUDER = const(4)  # the same, at 4 dB
+_SETTLED_FRAMES = const(16)  # after which the channel's meter has forgotten what came before the tone
+_FULL_SCALE = const(15500)  # an amplitude: between bins a tone has up to 1.4 dB less than 2**14
+_DB_A_DECADE_OF_SIZE = const(20)
 
 _MOST_TONES = const(14)
-_REMEMBERED = const(190)  # 6 s: long enough to explain a B that came 4 s after its A
-_LONGEST_GAP = const(13)  # 0.42 s
-_BACKGROUND = const(320)
-_FAINTEST_LONG = const(30)  # -54 dBFS
-_DROWNED = const(600)  # the channel's power over a tone's bin's, when the tone is 26 dB down
+_REMEMBERED = const(190)  # 6 s: the longest gap that a code may have, and the wait for its B
+_FADING_MEMORY = const(31)  # frames in which an ended tone loses half its claim to be remembered
+_RESUMES_WITHIN = const(20)  # frames that it takes to find a buried tone again,
+_RESUMES_HZ = const(30)  # at the same frequency,
+_RESUMES_LEVEL = const(2)  # and within 6 dB
+
+_SPARE_BITS = const(3)  # dropped from a frequency, so that the product is a small integer
+_TENTHS_A_BIN_X4 = const(625)
+_REMAINING_BITS = const(14)
+
+
+def tenths(frequency: int) -> int:
+    """A kernel's frequency in tenths of a hertz."""
+    return ((frequency >> _SPARE_BITS) * _TENTHS_A_BIN_X4 + (1 << _REMAINING_BITS - 1)) >> _REMAINING_BITS
+
+
+def same_note(hz: int, other_hz: int) -> bool:
+    return abs(hz - other_hz) * SAME_NOTE <= hz
 
 
 class Tone:
     def __init__(self, start: int) -> None:
         self.start = self.end = start
         self.live = True
-        self.drowned = False  # it has been heard far under everything else, where no page would be sent
-        self.wandered = False
-        self.hz = self.size = self.grade = 0
-        self.counts = (0, 0, 0)  # frames on top, pure frames and evidence
-        self.earlier = (0, 0, 0)  # the same, of earlier tracks of this tone
-        self.chain: tuple = ()  # up to four tones that led up to it, oldest first
-        self.match: tuple | None = None  # what the station's codes make of that chain
-        self.spent = 0  # how many of its frames a page accounts for
-        self.stage = 0  # these two are for pages.py
-        self.explained = False
+        self.hz = self.size = self.drift = self.grade = 0
+        self.drowned = self.background = False
+        self.swells = False  # or dies away
+        self.cut_off = False  # something louder was sounding as it ended
+        self.whole = False  # Morse and beeps are not, though a track rides over their gaps as it does over dropouts.
+        self.plain = self.top = self.seen = self.locked = self.evidence = 0
+        self.earlier = (0, 0, 0, 0, 0)  # those five, of earlier tracks of this tone
+        # The rest is for pages.py.
+        self.before: Tone | None = None
+        self.spent = 0  # the frame up to which a page accounts for it
+        self.stage = 0
+        self.explained = self.accompanied = False
 
     def length(self) -> int:
         return self.end - self.start
 
-    def unbroken(self) -> bool:
-        """False for Morse and beeps, whose gaps a track rides over as it does dropouts."""
-        length = self.end - self.start
-        top, pure, evidence = self.counts
-        return evidence >= 44 * (length - 2) or (8 * pure < length and evidence > 36 * top + 10 * length)
+    def unspent(self) -> int:
+        """Its length, less what an earlier page accounts for: that page's B may run on as the next one's A."""
+        return max(0, self.end - max(self.start, self.spent))
 
-    def could_be_long(self) -> bool:
-        """A lone tone has only its length to show, as have Morse, a faint whistle and a harmonic of the mains."""
-        if self.hz < 6600 and _is_mains(self.hz, 4) and (self.live or self.grade < _PLAIN or self.length() > 310):
-            return False
-        return self.size > _FAINTEST_LONG and self.unbroken() and (self.grade > _BURIED or not self.wandered)
+    def is_faint(self) -> bool:
+        return self.size < FAINT_SIZE >> SIZE_BITS
+
+    def is_far_fainter(self, other: "Tone") -> bool:
+        """Whether it is more likely a whistle on the line than a part of the same sound."""
+        return self.is_faint() and _WHISTLE_FAINTER * self.size < other.size
+
+    def slides(self) -> bool:
+        return self.drift * _SLIDING_DRIFT > self.hz
 
     def level_dbfs(self) -> int:
-        return round(8.686 * log(self.size / 15500))  # Between bins a tone's size is up to 1.4 dB under 2**14.
+        return round(_DB_A_DECADE_OF_SIZE * log10(self.size / _FULL_SCALE))
 
     def read(self, track: "array", now: int, channel_power: int) -> None:
-        self.end = max(self.end, now - track[_QUIET])
+        self.end = max(self.end, now - track[QUIET])
         length = self.end - self.start
-        self.hz = ((track[_FREQUENCY] >> 3) * 625 + 8192) >> 14
-        self.size = (track[_SMALLEST] + track[_LARGEST]) >> 5
-        top, pure, evidence = self.earlier
-        self.counts = top, pure, evidence = top + track[_TOP], pure + track[_PURE], evidence + track[_EVIDENCE]
-        drift = (track[_HIGHEST] - track[_LOWEST]) // 210  # tenths of a hertz
-        swing = 10 * track[_LARGEST] // track[_SMALLEST]  # tenths
-        if length > 16 and not track[_QUIET] and self.size * self.size < channel_power // _DROWNED:
+        self.hz = tenths(track[FREQUENCY])
+        self.size = size = (track[SMALLEST] + track[LARGEST]) >> SIZE_BITS + 1
+        self.drift = tenths(track[HIGHEST] - track[LOWEST])
+        plain, top, seen, locked, evidence = self.earlier
+        self.plain = plain = plain + track[PLAIN]
+        self.locked = locked = locked + track[LOCKED]
+        self.top = top = top + track[TOP]
+        self.seen = seen = seen + track[SEEN]
+        self.evidence = evidence = evidence + track[EVIDENCE]
+        swing = PERCENT * track[LARGEST] // track[SMALLEST]
+        if length > _SETTLED_FRAMES and not track[QUIET] and size * size < channel_power // _DROWNED:
             self.drowned = True
-        if 3 * pure > 2 * (length - 4) and pure > 1 and drift < 10:
-            self.grade = _CLEAN if swing < 14 or length < 16 else _PLAIN
-        elif (2 * pure > length or (evidence > 49 * length > 3000 and swing < 14)) and drift < 20:
-            self.grade = _PLAIN
-        elif 8 * top > 7 * length > 140 and evidence > 46 * length and (drift > 10 or swing > 18):
-            # Always on top, but wandering a little, as an old encoder or two simulcast transmitters make it.
-            self.grade = _BURIED if drift < max(15, self.hz // 500) and swing < 40 else _WAVERING
-            self.wandered = True
-        elif (
-            self.drowned
-            or drift > 10
-            or swing > 18
-            or evidence < (24 * length - 60 if 4 * top > length else 8 * length)
-        ):
-            self.grade = _WAVERING
+        self.swells = swing > _STEADY_SWING
+        steady = self.drift <= _STEADY_DRIFT and not self.swells
+        missing = length - seen
+        self.whole = (
+            track[LONGEST_RUN] > LONGEST_PULSE or missing <= 1 + length // _MISSING_PART or seen - top > missing
+        )
+        flawless = PERCENT * min(track[PURE], track[LOCKED])
+        if steady and swing <= _CLEAN_SWING and flawless > _CLEAN_PERCENT * max(1, length - STARTING_FRAMES):
+            self.grade = CLEAN_TONE
+        elif PERCENT * plain >= _PLAIN_PERCENT * length or track[LONGEST_RUN] >= PAGER_A_FRAMES:
+            self.grade = PLAIN_TONE
+        elif self.drowned or evidence < _LEAST_EVIDENCE * length + _EVIDENCE_ON_TOP * top:
+            self.grade = WAVERING
+        elif PERCENT * top <= _TOPMOST_PERCENT * length:
+            in_step = length < _LOCKING_FRAMES or PERCENT * locked >= _LOCKED_PERCENT * length
+            self.grade = BURIED_TONE if steady and in_step else WAVERING
+        elif steady:
+            self.grade = TOPMOST_TONE
         else:
-            self.grade = _PLAIN if 4 * top > 3 * length and swing < 15 else _BURIED
+            self.grade = BURIED_TONE if self.drift <= _STEADY_DRIFT and swing <= _FADING_SWING else WAVERING
 
 
 class Tones:
     def __init__(self) -> None:
         self.recent: list[Tone] = []
-        self._followed: list[Tone | None] = [None] * _SLOTS
+        self._followed: list[Tone | None] = [None] * SLOTS
 
     def update(self, tracks: tuple, now: int, channel_power: int) -> None:
         """Bring every tone up to date with its track, free the slots of ended tracks, and forget old tones."""
-        recent = self.recent
-        for slot in range(_SLOTS):
-            track = tracks[slot]
-            if track[_STATE]:
-                tone = self._followed[slot] = self._followed[slot] or self._begin(track, now)
-                if track[_STATE] == _ENDED:
-                    tone.read(track, now, channel_power)
+        for slot, track in enumerate(tracks):
+            state = track[STATE]
+            if state:
+                tone = self._followed[slot] = self._followed[slot] or self._begin(tracks, slot, now)
+                tone.read(track, now, channel_power)
+                if state != CONFIRMED:
                     tone.live = False
-                    self._followed[slot] = None
-                    track[_AGE] = track[_STATE] = 0
-                elif now - tone.start < 3 * _BACKGROUND:
-                    tone.read(track, now, channel_power)
-        ended = [tone for tone in recent if not tone.live]
-        if ended:
-            leaving = ended[0]
-            if len(recent) > _MOST_TONES:
-                leaving = min(ended, key=lambda tone: tone.size // (now - tone.end + 31))
-            elif now - leaving.end < _REMEMBERED:
-                return
-            recent.remove(leaving)
-            leaving.chain = ()
+                    tone.cut_off = tone.size * tone.size < channel_power // _LOUDER
+                    self._free(tracks, slot)
+                    if state == ABSORBED:
+                        tone.grade, tone.background = WAVERING, True
+        ended = [tone for tone in self.recent if not tone.live]
+        if ended and len(self.recent) > _MOST_TONES:
+            self._forget(min(ended, key=lambda tone: tone.size // (now - tone.end + _FADING_MEMORY)))
+        elif ended and now - ended[0].end >= _REMEMBERED:
+            # It still tells whether the tone that it led up to is an A or a B.
+            needed = any(tone.before is ended[0] and now - tone.end < _REMEMBERED for tone in self.recent)
+            if not needed:
+                self._forget(ended[0])
 
-    def _begin(self, track: "array", now: int) -> Tone:
-        """A new tone, or the one that a dropout has just interrupted."""
-        new = Tone(now - track[_AGE])
-        new.read(track, now, 0)
+    def _forget(self, tone: Tone) -> None:
+        self.recent.remove(tone)
+        for other in self.recent:
+            if other.before is tone:
+                other.before = None
+
+    def _begin(self, tracks: tuple, slot: int, now: int) -> Tone:
+        """A new tone, or one whose earlier track has been lost or pulled away from it."""
+        new = Tone(now - tracks[slot][AGE])
+        new.read(tracks[slot], now, 0)
         for tone in reversed(self.recent):
-            gap = new.start - tone.end
-            if abs(tone.hz - new.hz) < 30:
-                if tone.grade and not tone.live and gap < (8 if tone.grade > _BURIED else 20):
+            wandering = min(tone.grade, new.grade) >= PLAIN_TONE and tone.locked < EXACT_FRAMES
+            if abs(tone.hz - new.hz) < _RESUMES_HZ or (wandering and same_note(tone.hz, new.hz)):
+                within = _RESUMES_WITHIN if tone.grade < PLAIN_TONE else 1
+                as_loud = max(tone.size, new.size) < _RESUMES_LEVEL * min(tone.size, new.size)
+                if tone.grade and as_loud and new.start - tone.end < within:
+                    if tone.live:
+                        self._free(tracks, self._followed.index(tone))
                     tone.live = True
-                    tone.earlier = tone.counts
+                    tone.earlier = tone.plain, tone.top, tone.seen, tone.locked, tone.evidence
                     return tone
-            elif tone.grade > _BURIED and new.start - tone.start < 20 and 2 * tone.size > new.size:
-                break  # Another tone came between: this is a warble.
+            elif tone.grade > BURIED_TONE and tone.start > new.start - _RESUMES_WITHIN and not new.plain:
+                break  # Another tone came between.
         self.recent.append(new)
         return new
 
-    def link(self, tone: Tone) -> None:
-        """Find the strongest tone that ended as this one began."""
-        before = None
-        for other in self.recent:
-            gap = tone.start - other.end
-            slack = 4 * (_CLEAN - max(_BURIED, min(other.grade, tone.grade)))
-            if (
-                -4 - slack <= gap <= _LONGEST_GAP + slack
-                and other.start + 3 < tone.start
-                and other.end + 3 < tone.end
-                and abs(other.hz - tone.hz) > 50
-                and other.size < 16 * tone.size
-                and tone.size < 12 * other.size
-                and (before is None or _better(other, before))
-            ):
-                before = other
-        if before is not (tone.chain[-1] if tone.chain else None):
-            tone.chain = before.chain[-3:] + (before,) if before else ()
-            tone.match = None
-
-    def followers(self, tone: Tone) -> list:
-        return [other for other in self.recent if tone in other.chain]
-
-    def crowd(self, page: tuple) -> int:
-        """How much this is like music: 1 for each other recent tone, 3 or 6 if it sounds with these and as loud.
-
-        It is 9 for a warble, and for what may be harmonics: of a louder tone or, going by a fifth beside this third,
-        of one too low to hear.
-        """
-        start = page[0].start
-        last = page[-1]
-        least = min(tone.size for tone in page)
-        count = 0
-        for other in self.recent:
-            if other is last or other in last.chain or not start - _BACKGROUND < other.start < last.end - 5:
-                continue
-            explained = other.spent or _is_mains(other.hz, 8)
-            for tone in page:
-                if min(other.end, tone.end) - max(other.start, tone.start) > 12 and (
-                    2 * other.size > 3 * tone.size or abs(3 * other.hz - 5 * tone.hz) < 40
-                ):
-                    return 9
-                if tone is not last and abs(other.hz - tone.hz) < 30 and _sounds_during(other, last):
-                    return 9
-                if abs(other.hz - tone.hz) < 100 and other.end > tone.start:  # One tone may have drawn two tracks.
-                    better = other.counts[2] > tone.counts[2] and (tone is last or other.start < tone.start - 8)
-                    if better and other.start < tone.end and abs(other.hz - tone.hz) < 50:
-                        return 9
-                    explained = True
-                if tone.grade == _PLAIN and 3 * other.size < 2 * tone.size and tone.start - 4 < other.start:
-                    # What an overdriven receiver adds lasts exactly as long as the tone.
-                    explained = explained or (other.start < tone.start + 8 and abs(other.end - tone.end) < 5)
-                for harmonic in (2, 3, 5):
-                    hz = harmonic * tone.hz % 80000
-                    explained = explained or abs(other.hz - min(hz, 80000 - hz)) < 30  # folded back, if over 4 kHz
-            if not explained and other.end > start - 125:
-                loud = 3 * other.size > least and other.end > start - 31
-                count += (3 if other.grade or other.counts[2] < 600 else 6) if loud else 1
-        return count
-
-
-def uneven(one: Tone, other: Tone) -> bool:
-    """Whether their levels are further apart than an encoder and a radio's de-emphasis together would leave them."""
-    ratio = max(one.size, other.size) // max(1, min(one.size, other.size))
-    return ratio > max(4, 3 * max(one.hz, other.hz) // min(one.hz, other.hz))
-
-
-def _sounds_during(tone: Tone, other: Tone) -> bool:
-    return min(tone.end, other.end) - max(tone.start, other.start) > 16 and 3 * tone.size > 2 * other.size
-
-
-def _is_mains(hz: int, within: int) -> bool:
-    return (hz + within) % 600 <= 2 * within or (hz + within) % 500 <= 2 * within
-
-
-def _better(tone: Tone, other: Tone) -> bool:
-    """Whether `tone` is the likelier to lead up to what follows both: the later of a sequence, else the stronger."""
-    if other.start > tone.start:
-        return not _better(other, tone)
-    if abs(tone.hz - other.hz) < 30 and tone.end < other.end + 4 and other.grade:
-        return False  # A jump in one tone's phase has drawn a second track.
-    if tone.start > other.end - 5 and tone.length() > 5 and tone.grade >= other.grade and 3 * tone.size > other.size:
-        return True
-    return tone.size * min(tone.counts[2], 800) > other.size * min(other.counts[2], 800)
+    def _free(self, tracks: tuple, slot: int) -> None:
+        self._followed[slot] = None
+        tracks[slot][AGE] = tracks[slot][STATE] = 0

@@ -1,12 +1,67 @@
-"""Keeps up to eight tracks: begins them, confirms those that gather evidence, and ends those that are lost.
+"""Keeps the tracks: begins them, confirms those that gather evidence, and ends those that are lost or learned.
 
-A track begins at a peak that repeats itself, or at a nominee of the survey that its history bears out.
+A plain peak always gets a track. A buried tone gets one if there is room, when a peak repeats itself or the history
+bears out the survey's nominee.
 """
 
 from toneout.compat import const, ptr8, ptr16, ptr32, viper
+from toneout.hearing.background import heed
+from toneout.hearing.buried import weigh
+from toneout.hearing.fields import (
+    ABSORBED,
+    AGE,
+    AUDIBLE,
+    BEYOND_ANY,
+    BIN,
+    BIN_BITS,
+    CONFIRMED,
+    DEPTH,
+    DOUBT,
+    DOZING,
+    ENDED,
+    EVIDENCE,
+    FAINTEST_BURIED_SIZE,
+    FINE,
+    FLAWLESS,
+    FREQUENCY,
+    HIGH,
+    HIGHEST,
+    HORIZON,
+    LARGEST,
+    LEVEL_STEP,
+    LOW,
+    LOWEST,
+    MISSED,
+    NOMINEE,
+    PEAK_PHASE,
+    PEAK_SIZE,
+    PHASE,
+    PLAIN,
+    PLAIN_SHARE,
+    PURE,
+    QUIET,
+    RECENT_POWER,
+    ROUGH,
+    ROW,
+    RUN,
+    SAME_PITCH,
+    SEEN,
+    SHARE,
+    SHELTER,
+    SIZE,
+    SLOTS,
+    SMALLEST,
+    STATE,
+    STEADY,
+    TOP,
+    TOTAL,
+    TRACK_FIELDS,
+    WIDTH,
+)
 from toneout.hearing.history import search
 from toneout.hearing.peak import angle
-from toneout.hearing.tracks import weigh
+from toneout.hearing.plain import AFTERGLOW, LONGEST_HOLE, distance, hold
+from toneout.hearing.spectrum import BIAS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,153 +69,202 @@ if TYPE_CHECKING:
 
     object = Any  # Viper accepts no other spelling for a Python object.
 
-# A track's fields, as in tracks.py.
-_AGE = const(0)
-_FREQUENCY = const(1)
-_PHASE = const(2)
-_SIZE = const(3)
-_STATE = const(4)
-_QUIET = const(5)
-_DOUBT = const(6)
-_SEEN = const(7)
-_TOP = const(8)
-_CLEAR = const(9)
-_PURE = const(10)
-_EVIDENCE = const(11)
-_LOWEST = const(12)
-_HIGHEST = const(13)
-_SMALLEST = const(14)
-_LARGEST = const(15)
-_STRIDE = const(16)
-_SLOTS = const(8)
-_CONFIRMED = const(1)
-_ENDED = const(2)
-
-_FINE = const(1)  # of the peak
-_PEAK_PHASE = const(2)
-_STEADY = const(4)
-_PEAK_SIZE = const(5)
-_ROW = const(0)  # of the survey's findings
-_NOMINEE = const(3)
-_HORIZON = const(4)  # how many frames of the history a search may read
-
-_BIAS = const(0x8000)
-_HZ = const(2048)
-_SAME = const(5 * _HZ)
-_LOW = const(18)  # the history's shape, as in survey.py
-_WIDTH = const(210)
-_DEPTH = const(32)
-_SCORE_NEEDED = const(7)  # White noise gets this far every few seconds,
-_CONFIRMING = const(250)  # and this far once in some minutes.
-_BACKGROUND = const(320)  # frames; a tone that has lasted 10 s is a whistle on the channel, which pages may lie under
+OLDEST = const(30720)  # frames. After these 16 minutes a track stops counting, so that no sum overflows.
+_CONFIRMING_FRAMES = const(5)  # plain ones; the shortest standard tone has 7
+_SCORE_NEEDED = const(7)  # in a search of the history. White noise gets this far every few seconds,
+_CONFIRMING_EVIDENCE = const(250)  # and this far once in some minutes.
+_SETTLING_FRAMES = const(16)  # seen, plain ones counting twice
+_MOST_DOUBT = const(320)  # 200 ms of silence ends a tone that has not been plain,
+_METER_AT_REST = const(8)  # a power, of -77 dBFS
+_CERTAIN_DOUBT = LONGEST_HOLE * FLAWLESS + 1
+_LONGEST_QUIET = const(24)  # and so do these frames of something louder
 
 
 @viper
-def _begin(new: ptr32, evidence: int, top: int, tracks: object) -> int:
-    """Begin a track like `new`, unless that tone is followed already. Return 1 if another had to end to make room."""
+def _make_room(tracks: object, frequency: int, size: int, evidence: int) -> int:
+    """A cleared slot for a new tone; -1 if it has a track or is too weak; SLOTS if one must first be read.
+
+    A plain tone has no `frequency` here, since it has been looked for already.
+    """
     slot = -1
-    weakest = new[_SIZE] >> 1
-    for number in range(_SLOTS):
+    weakest = size >> 1 if frequency else BEYOND_ANY
+    for number in range(SLOTS):
         track = ptr32(tracks[number])
-        size = 0
-        if track[_AGE]:
-            apart = (track[_FREQUENCY] - new[_FREQUENCY]) >> 8
-            if apart * apart < (_SAME >> 8) * (_SAME >> 8):
-                if not track[_STATE] and evidence >= track[_EVIDENCE] - track[_DOUBT] and track[_DOUBT]:
-                    slot = number  # It began on a poor guess, and this is a better one.
-                    break
-                if track[_QUIET] > 3 and not top:
-                    track[_FREQUENCY] = new[_FREQUENCY]
-                    track[_PHASE] = new[_PHASE]
-                return 0
-            size = track[_SIZE] >> 2 * (1 - track[_STATE] & 1)  # A tentative one gives way more readily.
-        if size < weakest:
-            weakest = size
+        worth = 0
+        if track[AGE]:
+            apart = track[FREQUENCY] - frequency
+            if apart * (apart >> 31 | 1) < (BIN if track[PLAIN] > 2 * track[MISSED] + 4 else SAME_PITCH):
+                if track[STATE] or not track[DOUBT] or evidence < track[EVIDENCE] - track[DOUBT]:
+                    return -1
+                slot = number  # It began on a poor guess, and this is a better one.
+                break
+            # A tentative track gives way more readily, and so does one that is not heard just now.
+            worth = track[SIZE] >> 2 * int(track[STATE] != CONFIRMED)
+            if not frequency:
+                worth += (track[STATE] & CONFIRMED) << 20
+        if worth < weakest:
+            weakest = worth
             slot = number
     if slot < 0:
-        return 0
+        return -1
     track = ptr32(tracks[slot])
-    if track[_STATE]:
-        track[_STATE] = _ENDED
-        return 1
-    for field in range(_STRIDE):
-        track[field] = new[field]
-    if track[_SIZE] < 64:  # It is a divisor, and a tone just outside the range can leave nothing in its bin.
-        track[_SIZE] = 64
-    track[_EVIDENCE] = evidence
-    track[_TOP] = top
-    track[_SEEN] = 2 if top else evidence >> 5
-    track[_LOWEST] = track[_HIGHEST] = new[_FREQUENCY]
-    track[_SMALLEST] = track[_LARGEST] = track[_SIZE]
+    if track[STATE]:
+        track[STATE] = ENDED
+        return SLOTS
+    for field in range(TRACK_FIELDS):
+        track[field] = 0
+    return slot
+
+
+@viper
+def _begin_buried(new: ptr32, evidence: int, top: int, faintest: int, tracks: object) -> int:
+    """Begin a track like `new`. Return 1 if another had to end to make room."""
+    if new[SIZE] < faintest:
+        return 0
+    slot = int(_make_room(tracks, new[FREQUENCY], new[SIZE], evidence))
+    if slot < 0 or slot == SLOTS:
+        return int(slot > 0)
+    track = ptr32(tracks[slot])
+    track[AGE] = new[AGE]
+    track[PHASE] = new[PHASE]
+    track[FREQUENCY] = track[LOWEST] = track[HIGHEST] = new[FREQUENCY]
+    track[SIZE] = track[SMALLEST] = track[LARGEST] = new[SIZE]
+    track[EVIDENCE] = evidence
+    track[TOP] = top
+    track[SEEN] = 2 if top else evidence >> 5
     return 0
+
+
+@viper
+def _keep(track: ptr32, buffers: object, depth: int) -> int:
+    """Bring a track's state up to date with the frame that it has just had. Return 1 if there is news of it."""
+    found = ptr32(buffers.found)
+    frequency = track[FREQUENCY]
+    size = track[SIZE]
+    index = frequency >> BIN_BITS
+    track[AGE] += 1
+    plain = int(track[PLAIN] >= _CONFIRMING_FRAMES)
+    if (
+        track[DOUBT] > (LONGEST_HOLE * FLAWLESS if plain else _MOST_DOUBT)
+        or track[QUIET] > _LONGEST_QUIET
+        or index < LOW - 1
+        or index >= HIGH
+    ):
+        if not track[STATE]:
+            track[AGE] = 0
+            return 0
+        track[STATE] = ENDED
+        return 1
+    if track[AGE] > OLDEST:
+        for field in range(EVIDENCE, MISSED + 1):
+            track[field] >>= 1
+        track[AGE] >>= 1
+
+    if not track[QUIET]:
+        young = int(track[SEEN] + track[PLAIN] < _SETTLING_FRAMES)
+        if young | int(frequency < track[LOWEST]):
+            track[LOWEST] = frequency
+        if young | int(frequency > track[HIGHEST]):
+            track[HIGHEST] = frequency
+        if young | int(size < track[SMALLEST]):
+            track[SMALLEST] = size
+        if young | int(size > track[LARGEST]):
+            track[LARGEST] = size
+        # Its own bins are not to be nominated, and once it is confirmed their marks are explained.
+        votes = ptr16(buffers.votes)
+        for place in range(2 * index, 2 * index + 4):
+            votes[place] = BIAS
+        for place in range(index - LOW, index - LOW + 2 * track[STATE]):
+            if place >= 0 and place < WIDTH:
+                ptr8(buffers.history)[found[ROW] * WIDTH + place] = 0
+
+    if int(heed(track, buffers.counts, buffers.ceilings, found[SHELTER])) and track[STATE]:
+        track[STATE] = ABSORBED
+        return 1
+    if track[STATE] or not (plain or track[EVIDENCE] >= _CONFIRMING_EVIDENCE):
+        return 0
+    track[STATE] = CONFIRMED
+    # Speech or noise may have hidden its beginning.
+    if track[PURE] < 2:
+        score = int(search(buffers.history, buffers.candidate, found[ROW], depth, frequency, 1))
+        age = ptr32(buffers.candidate)[AGE]
+        if score >= _SCORE_NEEDED and age > track[AGE] + 1:
+            track[AGE] = age
+    return 1
 
 
 @viper
 def follow_tracks(buffers: object) -> int:
     """Carry every track through one frame and begin new ones. Return 1 if one was confirmed or has ended."""
-    track = ptr32(buffers.candidate)
+    peak = ptr32(buffers.peak)
     found = ptr32(buffers.found)
     tracks = buffers.tracks
-    depth = found[_HORIZON]
-    depth += int(depth < _DEPTH)
+    depth = (found[HORIZON] + int(found[HORIZON] < DEPTH)) * found[AUDIBLE]
     news = 0
-    for slot in tracks:
-        track = ptr32(slot)
-        if not track[_AGE]:
-            continue
-        if int(weigh(slot, buffers.peak, buffers.real, buffers.imag, buffers.votes)):
-            if track[_STATE]:
-                track[_STATE] = _ENDED
-                news = 1
-            else:
-                track[_AGE] = 0
-        elif track[_STATE]:
-            if not track[_QUIET]:  # Its marks are explained, and must not be found again or taken for a neighbour's.
-                index = found[_ROW] * _WIDTH + (track[_FREQUENCY] >> 15) - _LOW
-                for place in range(
-                    index + int(track[_FREQUENCY] < _LOW << 15),
-                    index + 2 - int(track[_FREQUENCY] >= (_LOW + _WIDTH - 1) << 15),
-                ):
-                    ptr8(buffers.history)[place] = 0
-            # Whatever lies under a tone that fills the channel is its own distortion: look for nothing there.
-            fills = int(4 * track[_CLEAR] > 3 * (track[_AGE] - track[_QUIET] - 4)) & int(track[_CLEAR] > 1)
-            if fills & int(track[_AGE] < _BACKGROUND) & int(track[_QUIET] < depth):
-                depth = track[_QUIET]
-        elif int(track[_EVIDENCE] >= _CONFIRMING) | int(track[_PURE] > 1):
-            track[_STATE] = _CONFIRMED
-            news = 1
-            # Speech or noise may have hidden its beginning.
-            if (
-                track[_PURE] < 2
-                and int(search(buffers.history, buffers.candidate, found[_ROW], depth, track[_FREQUENCY], 1))
-                >= _SCORE_NEEDED
-            ):
-                age = ptr32(buffers.candidate)[_AGE]
-                if age > track[_AGE] + 1:
-                    track[_AGE] = age
-    found[_HORIZON] = depth
+    faintest = FAINTEST_BURIED_SIZE
+    owner = -1
+    if peak[SHARE] >= PLAIN_SHARE:
+        nearest = BEYOND_ANY
+        for slot in range(SLOTS):
+            apart = int(distance(tracks[slot], peak))
+            if apart == AFTERGLOW:
+                owner = SLOTS
+                break
+            rank = apart - (ptr32(tracks[slot])[STATE] << 24)  # A stray frame's track takes nothing from a tone's.
+            if apart >= 0 and rank < nearest:
+                nearest = rank
+                owner = slot
+        if owner < 0:
+            owner = int(_make_room(tracks, 0, 0, 0))
+            news = int(owner == SLOTS)
+            if not news:
+                ptr32(tracks[owner])[FREQUENCY] = peak[ROUGH]
 
-    peak = ptr32(buffers.peak)
-    if peak[_STEADY] * depth:
+    # The level meter must have come down too, since it would fall at half its pace.
+    dozing = int(found[AUDIBLE] | peak[SHARE] == 0) & int(peak[RECENT_POWER] >> 1 <= found[TOTAL] + _METER_AT_REST)
+    for slot in range(SLOTS):
+        track = ptr32(tracks[slot])
+        if slot == owner:
+            hold(track, peak)
+            if track[RUN] >= _CONFIRMING_FRAMES and track[SIZE] > LEVEL_STEP * faintest:
+                faintest = track[SIZE] // LEVEL_STEP  # Its own faint harmonics are not worth a slot.
+        elif track[AGE] and track[STATE] < ENDED:
+            apart = track[FREQUENCY] - peak[ROUGH]
+            if owner >= 0 and owner < SLOTS and apart * (apart >> 31 | 1) <= SAME_PITCH:
+                track[QUIET] += 1
+                track[DOUBT] = _CERTAIN_DOUBT  # One pitch has one track.
+            else:
+                weigh(track, peak, buffers.real, buffers.imag)
+        else:
+            continue
+        dozing = 0
+        news |= int(_keep(track, buffers, depth))
+        # Whatever lies under a tone that fills the channel is its own distortion: look for nothing there.
+        if track[STATE] and 4 * track[PURE] > 3 * (track[AGE] - track[QUIET]) and track[MISSED] < depth:
+            depth = track[MISSED]
+    found[HORIZON] = depth
+    found[DOZING] = dozing
+
+    if peak[STEADY] * depth and owner < 0:
         track = ptr32(buffers.candidate)
-        track[_AGE] = peak[_STEADY] + 2 if peak[_STEADY] < 4 else 6
-        track[_FREQUENCY] = peak[_FINE]
-        track[_PHASE] = peak[_PEAK_PHASE]
-        track[_SIZE] = peak[_PEAK_SIZE]
-        news |= int(_begin(buffers.candidate, 102, 3, tracks))
-    index = found[_NOMINEE]
+        track[AGE] = peak[STEADY] + 2 if peak[STEADY] < 4 else 6
+        track[FREQUENCY] = peak[FINE]
+        track[PHASE] = peak[PEAK_PHASE]
+        track[SIZE] = peak[PEAK_SIZE]
+        news |= int(_begin_buried(track, 2 * FLAWLESS, 3, faintest, tracks))
+    index = found[NOMINEE]
     if index:
         votes = ptr16(buffers.votes)
-        x = votes[2 * index] - _BIAS
-        y = votes[2 * index + 1] - _BIAS
-        offset = ((int(angle(x, y)) - (index << 15) + 0x8000) & 0xFFFF) - 0x8000
+        x = votes[2 * index] - BIAS
+        y = votes[2 * index + 1] - BIAS
+        offset = ((int(angle(x, y)) - (index << BIN_BITS) + 0x8000) & 0xFFFF) - 0x8000
         keep = 0  # quarters of its votes; a nominee that fails has to earn the rest again
-        if (x | y) and depth > _SCORE_NEEDED and offset * (offset >> 8) < 20480 * 80:  # within 5/8 of a bin
-            score = int(search(buffers.history, buffers.candidate, found[_ROW], depth, (index << 15) + offset, 3))
+        if (x | y) and depth > _SCORE_NEEDED and offset * (offset >> 31 | 1) < 5 * BIN // 8:
+            score = int(search(buffers.history, buffers.candidate, found[ROW], depth, (index << BIN_BITS) + offset, 3))
             if score >= _SCORE_NEEDED:
-                news |= int(_begin(buffers.candidate, 20 * score, 0, tracks))
+                news |= int(_begin_buried(buffers.candidate, 20 * score, 0, faintest, tracks))
             else:
                 keep = 3
-        votes[2 * index] = _BIAS + (x * keep >> 2)
-        votes[2 * index + 1] = _BIAS + (y * keep >> 2)
+        votes[2 * index] = BIAS + (x * keep >> 2)
+        votes[2 * index + 1] = BIAS + (y * keep >> 2)
     return news

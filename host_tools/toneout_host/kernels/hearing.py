@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from toneout.hearing.listener import Hearing
+from toneout.hearing.spectrum import BIAS, BINS, HOP
 from toneout_host.kernels.keypad import fast_keypad
 from toneout_host.kernels.mdc import fast_mdc
-from toneout_host.kernels.spectrum import BIAS, BINS, HOP, Spectra
+from toneout_host.kernels.spectrum import Spectra
 from toneout_host.kernels.survey import Surveys
 
 _BATCH = 48  # frames at a time; more no longer fit the processor's cache
@@ -18,7 +19,7 @@ class FastHearing(Hearing):
     def __init__(self, pages: Sequence[Any], receiver: dict[str, Any], readers: Sequence[Any] = ()) -> None:
         super().__init__(pages, receiver, readers)
         self._spectra = Spectra()
-        self._surveys = Surveys(self._buffers.history, self._buffers.votes, self._buffers.found)
+        self._surveys = Surveys(self._buffers)
         self._left_over = np.zeros(0, np.int16)
 
     def feed(self, samples: Any, count: int) -> None:
@@ -33,7 +34,7 @@ class FastHearing(Hearing):
             real, imag, clipped = self._spectra.of(block[start : min(whole, start + _BATCH * HOP)].reshape(-1, HOP))
             real_rows, imag_rows = (real + BIAS).ravel().data, (imag + BIAS).ravel().data
             counts = clipped.tolist()
-            for frame in self._surveys.look_at_each(real, imag):
+            for frame in self._surveys.look_at_each(real, imag, self._frame, self._dozes):
                 buffers.real, buffers.imag = real_rows[frame * BINS :], imag_rows[frame * BINS :]  # type: ignore
                 self._clipped = counts[frame]
                 self._follow(buffers)

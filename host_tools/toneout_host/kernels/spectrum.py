@@ -6,11 +6,8 @@ Every value is a whole number far below 2**53, or such a number over a power of 
 import numpy as np
 from numpy.typing import NDArray
 
-from toneout.hearing.spectrum import SINE
+from toneout.hearing.spectrum import BINS, HOP, SINE
 
-HOP = 256
-BINS = 241
-BIAS = 0x8000
 CLIPPED = 15996  # of a halved sample
 
 _SINE = np.array(SINE, dtype=np.int32)

@@ -1,0 +1,166 @@
+"""Whether tones that spell one of the station's codes are that page, going by their timing and their surroundings."""
+
+from toneout.compat import const
+from toneout.hearing import timing
+from toneout.hearing.fields import PAGER_A_FRAMES
+from toneout.hearing.surroundings import TUNE_NOTES
+from toneout.hearing.timing import (
+    BRIEF_GAP,
+    LONG_TONE,
+    LONGEST_GAP,
+    OUTLASTING,
+    QUICK_A_FRAMES,
+    SHORTEST_A,
+    USUAL_LONG_MS,
+)
+from toneout.hearing.tones import BURIED_TONE, CLEAN_TONE, PERCENT, PLAIN_TONE, TOPMOST_TONE, WAVERING
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.hearing.codes import Code
+    from toneout.hearing.surroundings import Surroundings
+    from toneout.hearing.tones import Tone
+
+# Verdicts. Any other is the name of the rule that refuses the tones.
+PAGE = "page"
+PENDING = "pending"
+NOTHING = ""  # No pager would open on them, and they are not worth a line in the journal.
+
+_UNEVEN = const(4)  # times: 12 dB between the sizes of buried tones,
+_UNEVEN_BY_PITCH = const(3)  # or this times the ratio of their pitches, for a radio's de-emphasis
+_BEYOND_A_B = const(125)  # frames: 4 s, by which a long tone must outlast a B of the same pitch
+_ALREADY_SOUNDING = const(8)  # frames from the start of listening,
+_ALREADY_BURIED = const(40)  # or for a tone that has to be found first
+_UNCOVERED_PERCENT = const(90)  # of its frames in which a faint long tone must be the strongest peak
+_LONG_ENOUGH_PERCENT = const(66)  # of a long tone's timing
+
+
+def _is_uneven(one: "Tone", other: "Tone") -> bool:
+    ratio = max(one.size, other.size) // min(one.size, other.size)
+    return ratio > max(_UNEVEN, _UNEVEN_BY_PITCH * max(one.hz, other.hz) // min(one.hz, other.hz))
+
+
+def grade_of(page: tuple) -> int:
+    """The worst of these tones' grades. Unless they are plain they must be about as loud as each other too."""
+    grade = min(tone.grade for tone in page)
+    return WAVERING if grade < PLAIN_TONE and _is_uneven(page[0], page[-1]) else grade
+
+
+def rules_out(doubt: "str | None", page: tuple, usual_a: bool) -> bool:
+    """Whether no length of B can overcome a doubt."""
+    if doubt == "tune":
+        flawed = any(tone.slides() or tone.swells for tone in page) or page[1].before is not page[0]
+        return flawed or not usual_a or grade_of(page) < TOPMOST_TONE
+    return doubt in ("chord", "glide")
+
+
+def _refuse(page: tuple, why: str, worth_a_line: bool = False) -> str:
+    """Whatever a pager would open on is always explained."""
+    return why if worth_a_line or timing.opens_a_pager(page) else NOTHING
+
+
+class Judge:
+    def __init__(self, around: "Surroundings") -> None:
+        self._around = around
+        self.due = 0  # frames until the next look; a pending page brings it forward
+
+    def verdict(self, page: tuple, code: "Code", settled: bool) -> str:
+        """`settled`: the last tone has ended, and it is known what follows it."""
+        if len(page) == 1:
+            return self.lone(page[0], code.timing_ms[0], settled)
+        if not grade_of(page):
+            return NOTHING
+        lengths, gap = timing.lengths_of(page), timing.gap_of(page) - timing.frames(code.gap_ms)
+        verdict = self._before_b(page, lengths, gap, code.timing_ms, settled)
+        return self._of_b(page, lengths, gap, code.timing_ms, settled) if verdict == PENDING else verdict
+
+    def _before_b(self, page: tuple, lengths: list, gap: int, timing_ms: tuple, settled: bool) -> str:
+        """What can be told without the length of the last tone; PENDING if all is well so far."""
+        first = page[0]
+        if gap > (LONGEST_GAP if first.plain >= PAGER_A_FRAMES else timing.brief_gap(grade_of(page))):
+            in_a_row = lengths[0] >= SHORTEST_A and page[1].before in (None, first) and not first.spent
+            return "gap" if in_a_row and self._stands_alone(page) else NOTHING
+        if first.spent and (lengths[0] < QUICK_A_FRAMES or timing.is_cut_short(lengths[0], timing_ms[0])):
+            return PAGE if settled and self.shares_its_a(page, timing_ms) else _refuse(page, "seam")
+        for place in range(len(page) - 1):
+            if timing.is_cut_short(lengths[place], timing_ms[place]):
+                return _refuse(page, "too_short", gap <= BRIEF_GAP and self._stands_alone(page))
+            if place and timing.is_overlong(lengths[place], timing_ms[place]):
+                return _refuse(page, "seam")
+        return PENDING
+
+    def _of_b(self, page: tuple, lengths: list, gap: int, timing_ms: tuple, settled: bool) -> str:
+        grade = grade_of(page)
+        # The surroundings take time to go through, and can only lengthen the wait.
+        lacking = timing.wait_for(lengths, timing_ms, grade, None, True) - lengths[-1]
+        if lacking <= 0 or settled:
+            doubt = self._around.doubt(page, lengths, timing_ms)
+            if doubt and rules_out(doubt, page, timing.is_usual(lengths[0], timing_ms[0])):
+                return _refuse(page, doubt)
+            alone = gap <= BRIEF_GAP and not self._around.notes(page)
+            slowing = doubt or ("seam" if page[0].spent else None)
+            lacking = timing.wait_for(lengths, timing_ms, grade, slowing, alone) - lengths[-1]
+            if lacking <= 0:
+                return PAGE
+            if settled:
+                return self._of_a_short_b(page, lengths, timing_ms, doubt)
+        if page[-1].live:
+            self.due = min(self.due, lacking)
+        return PENDING
+
+    def _of_a_short_b(self, page: tuple, lengths: list, timing_ms: tuple, doubt: "str | None") -> str:
+        """The verdict on a page whose B has ended before it had lasted long enough."""
+        followed = self._around.after(page[-1])
+        if doubt and (followed or doubt != "seam"):
+            return _refuse(page, doubt)
+        opens_a_pager = timing.opens_a_pager(page)
+        in_time = timing.is_own(lengths, timing_ms) or (grade_of(page) > BURIED_TONE and timing.is_standard(lengths))
+        if in_time and (opens_a_pager or lengths[-1] >= OUTLASTING or all(tone.whole for tone in page)):
+            return PAGE
+        if followed and (page[0].spent or not timing.is_own(lengths[:1], timing_ms)):
+            return _refuse(page, "seam")  # Our B is more likely the A of what follows.
+        if opens_a_pager:
+            return PAGE
+        return _refuse(page, "too_short", not (followed or page[0].spent) and self._stands_alone(page))
+
+    def _stands_alone(self, page: tuple) -> bool:
+        """Whether tones that would not open a pager are worth a line all the same. Two notes of music are not."""
+        longest = max(page, key=lambda tone: tone.length())
+        like_a_page = longest.length() >= QUICK_A_FRAMES and longest.whole
+        return (
+            like_a_page
+            and (longest.length() >= timing.CAUTIOUS or grade_of(page) >= TOPMOST_TONE)
+            and not self._around.notes(page)
+        )
+
+    def shares_its_a(self, page: tuple, timing_ms: tuple) -> bool:
+        """Whether a tone that the page before has spent was that page's B and then this page's A, in one timing."""
+        first, last = page[0], page[1]
+        shared = last.length() >= OUTLASTING and timing.is_own([first.length() - last.length()], timing_ms)
+        return shared and last is page[-1] and not (_is_uneven(first, last) or self._around.is_alert(last.hz))
+
+    def lone(self, tone: "Tone", ms: int, settled: bool) -> str:
+        """The verdict on a single tone that should last `ms`. It has only its length to show that it is no whistle."""
+        around, length, faint = self._around, tone.length(), tone.is_faint()
+        if tone.spent and (tone.spent - tone.start > LONG_TONE or tone.unspent() < _BEYOND_A_B):
+            return NOTHING
+        covered = tone.cut_off or PERCENT * tone.top < _UNCOVERED_PERCENT * length
+        if not tone.whole or tone.slides() or (faint and covered):
+            return NOTHING
+        if length >= max(LONG_TONE, timing.frames(ms) * _LONG_ENOUGH_PERCENT // PERCENT):
+            # A faint tone, or one that was sounding when listening began, may be a whistle until it ends on time.
+            if faint or tone.start < (_ALREADY_SOUNDING if tone.grade >= PLAIN_TONE else _ALREADY_BURIED):
+                if timing.is_overlong(tone.unspent(), max(ms, USUAL_LONG_MS)):
+                    return NOTHING
+                if not settled:
+                    return PENDING
+        elif not settled:
+            return PENDING if length >= LONG_TONE else NOTHING
+        elif around.lead(tone) or around.after(tone) or tone.spent:
+            return NOTHING  # So short a tone could be any page's A or B, so it has to be alone.
+        elif timing.frames(ms) >= LONG_TONE or not timing.is_enough(length, ms):
+            return NOTHING if faint or timing.is_cut_short(length, ms) or around.is_alert(tone.hz) else "too_short"
+        # The other lines of a buzz may be learned and forgotten before this one is.
+        tone.accompanied = tone.accompanied or around.is_chord((tone,))
+        in_a_tune = tone.grade < CLEAN_TONE and around.notes((tone,)) >= TUNE_NOTES
+        return NOTHING if tone.accompanied or in_a_tune else PAGE
