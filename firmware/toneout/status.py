@@ -66,5 +66,6 @@ def status(app: "App") -> dict:
         "muted": station.speakers.muted_until_ms is not None,
         "level_dbfs": app.hearing.level_dbfs,
         "clipping": app.hearing.clipping,
+        "hum": app.hearing.hum,
         "samples_lost": app.port.samples_lost,
     }

@@ -97,7 +97,7 @@ def _count_pulses(train: list) -> int:
 
 def _commonest_pitches(group: list) -> tuple:
     """The two frequencies that most of these bursts have, the lower first."""
-    pitches = []
+    pitches: list[int] = []
     while group and len(pitches) < 2:
         alike = max(([each.hz for each in group if _among(each.hz, (burst.hz,))] for burst in group), key=len)
         pitches.append(_middle(alike))
