@@ -49,8 +49,8 @@ def grade_of(page: tuple) -> int:
 def rules_out(doubt: "str | None", page: tuple, usual_a: bool) -> bool:
     """Whether no length of B can overcome a doubt."""
     if doubt == "tune":
-        flawed = any(tone.slides() or tone.swells for tone in page) or page[1].before is not page[0]
-        return flawed or not usual_a or grade_of(page) < TOPMOST_TONE
+        flawed = any(tone.slides() or tone.swells or not tone.whole for tone in page)
+        return flawed or page[1].before is not page[0] or not usual_a or grade_of(page) < TOPMOST_TONE
     return doubt in ("chord", "glide")
 
 

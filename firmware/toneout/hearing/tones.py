@@ -51,13 +51,15 @@ _TOPMOST_PERCENT = const(75)
 _CLEAN_PERCENT = const(67)  # are pure, and as many are locked, once it has started
 _MISSING_PART = const(10)  # One frame in this many may be missing from a whole tone.
 _STEADY_DRIFT = const(10)  # tenths of a hertz, from its lowest to its highest
+_DRIFT_UNDER_SPEECH = const(20)  # for a tone that is often plain, since a voice pulls at those frames
+_OFTEN_PLAIN_PERCENT = const(33)
 _SLIDING_DRIFT = const(110)  # one part in this many, 0.9%: an encoder wanders less, and a siren winds further
 _STEADY_SWING = const(180)  # percent, its largest size over its smallest: 5 dB. A struck note dies away faster.
 _CLEAN_SWING = const(140)
 _FADING_SWING = const(400)  # 12 dB, as between two simulcast transmitters; allowed in a tone that stays on top
 _LEAST_EVIDENCE = const(8)  # a frame, which a tone 19 dB under noise still has
 _EVIDENCE_ON_TOP = const(20)  # more, for each frame in which it is the strongest peak
-_LOCKED_PERCENT = const(33)  # of its frames, which such a tone also has
+_LOCKED_PERCENT = const(28)  # of its frames, which such a tone also has
 _LOCKING_FRAMES = const(48)  # once the loop has followed it for a while
 _DROWNED = const(600)  # the channel's power over a tone's: 26 dB, further down than any page is sent
 _WHISTLE_FAINTER = const(8)  # times: 18 dB
@@ -140,13 +142,19 @@ class Tone:
         if length > _SETTLED_FRAMES and not track[QUIET] and size * size < channel_power // _DROWNED:
             self.drowned = True
         self.swells = swing > _STEADY_SWING
-        steady = self.drift <= _STEADY_DRIFT and not self.swells
+        often_plain = PERCENT * plain >= _OFTEN_PLAIN_PERCENT * length
+        in_tune = self.drift <= (_DRIFT_UNDER_SPEECH if often_plain else _STEADY_DRIFT)
+        steady = in_tune and not self.swells
         missing = length - seen
         self.whole = (
             track[LONGEST_RUN] > LONGEST_PULSE or missing <= 1 + length // _MISSING_PART or seen - top > missing
         )
         flawless = PERCENT * min(track[PURE], track[LOCKED])
-        if steady and swing <= _CLEAN_SWING and flawless > _CLEAN_PERCENT * max(1, length - STARTING_FRAMES):
+        if (
+            self.drift <= _STEADY_DRIFT
+            and swing <= _CLEAN_SWING
+            and flawless > _CLEAN_PERCENT * max(1, length - STARTING_FRAMES)
+        ):
             self.grade = CLEAN_TONE
         elif PERCENT * plain >= _PLAIN_PERCENT * length or track[LONGEST_RUN] >= PAGER_A_FRAMES:
             self.grade = PLAIN_TONE
@@ -158,7 +166,7 @@ class Tone:
         elif steady:
             self.grade = TOPMOST_TONE
         else:
-            self.grade = BURIED_TONE if self.drift <= _STEADY_DRIFT and swing <= _FADING_SWING else WAVERING
+            self.grade = BURIED_TONE if in_tune and swing <= _FADING_SWING else WAVERING
 
 
 class Tones:

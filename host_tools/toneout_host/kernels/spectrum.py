@@ -58,6 +58,8 @@ class Spectra:
         bins = np.zeros((BINS, count), np.complex128)
         bins[240:127:-1] = (even - odd).conj()
         bins[16:129] = even + odd
-        bins = _floor(bins * (1 / 256) + (0.5 + 0.5j)).T
+        bins *= 1 / 256
+        bins += 0.5 + 0.5j
+        bins = _floor(bins).T
         clipped = (np.abs(samples) >= CLIPPED).sum(1)
         return bins.real.astype(np.int32, order="C"), bins.imag.astype(np.int32, order="C"), clipped
