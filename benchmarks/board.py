@@ -1,6 +1,6 @@
 """Processor, heap and lost samples of the real build on the emulated Pico W, always with 64 codes.
 
-    python -m benchmarks.board [listening] [slow-flash] [connected] [serving]
+    python -m benchmarks.board [listening] [buzzing] [slow-flash] [connected] [serving]
 
 Times are emulated. The emulated Wi-Fi reaches only this run's own loopback servers. Exits 1 if a target is missed.
 """
@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.board_phone import PhoneRouter
+from benchmarks.everyday_lines import buzz
 from benchmarks.network_board import LINKS, UTC
 from tests.support.mosquitto import Mosquitto
 from tests.support.online import KEY
@@ -75,10 +76,10 @@ def load(board: EmulatedStation, run: Callable[[float], object], audio: Audio) -
     return 100 * (board.chip.busy_seconds - busy) / (board.chip.seconds - began)
 
 
-def measure(board: EmulatedStation, run: Callable[[float], object], most_percent: int) -> None:
+def measure(board: EmulatedStation, run: Callable[[float], object], most_percent: int, most_when_quiet: int) -> None:
     """Each spell is a multiple of the 4 s between collections."""
     run(1.5)
-    say("processor, quiet channel", load(board, run, silence(4)), "%", most_percent)
+    say("processor, quiet channel", load(board, run, silence(4)), "%", most_when_quiet)
     say("processor, speech", load(board, run, speech(8, 1, -15)), "%", most_percent)
     erases = board.chip.erases
     call = load(board, run, join(PAGE, speech(4, 2, -15)))
@@ -108,8 +109,17 @@ def listening() -> None:
     board = start(STATION)
     board.boot()
     say("reset to listening", board.chip.seconds, "s", 5)
-    measure(board, board.chip.run, 15)
+    measure(board, board.chip.run, 15, 10)
     finish(board, 60 * 1024)
+
+
+def buzzing() -> None:
+    """60 Hz buzz with each line 40 dB under a page, from its first moment."""
+    board = start(STATION)
+    board.boot()
+    say("processor, buzz", load(board, board.chip.run, buzz(12 * RATE, 60, -40, np.random.default_rng(0))), "%", 12)
+    say("hum reported", (board.report()["hum"] or {}).get("mains_hz") or 0, "Hz", 60, 60)
+    finish(board, None)
 
 
 def slow_flash() -> None:
@@ -147,7 +157,7 @@ def online(more: str = "") -> Iterator[tuple[EmulatedStation, PhoneRouter]]:
 def connected() -> None:
     """Keypad tones, MDC-1200, Wi-Fi, MQTT, a webhook and ntfy."""
     with online() as (board, router):
-        measure(board, router.run, 25)
+        measure(board, router.run, 25, 25)
         finish(board, None)
 
 
@@ -184,7 +194,13 @@ def serving() -> None:
 
 
 def main() -> None:
-    parts = {"listening": listening, "slow-flash": slow_flash, "connected": connected, "serving": serving}
+    parts = {
+        "listening": listening,
+        "buzzing": buzzing,
+        "slow-flash": slow_flash,
+        "connected": connected,
+        "serving": serving,
+    }
     if set(sys.argv[1:]) - set(parts):
         sys.exit(__doc__)
     if not (user_cache() / IMAGE_NAME).exists():

@@ -47,6 +47,13 @@ def hiss(count: int, db: float, random: Random) -> Audio:
     return random.normal(0, gain(PAGE_DBFS + db) / np.sqrt(2), count)
 
 
+def with_buzz(recording: NDArray[np.int16], lead_seconds: float = 0, spacing_hz: float = 120) -> NDArray[np.int16]:
+    """A recording on a line whose buzz is 30 dB under a page, and begins `lead_seconds` before it."""
+    audio = np.pad(recording / 32768, (round(lead_seconds * RATE), 0))
+    audio += buzz(len(audio), spacing_hz, -30, np.random.default_rng(0))
+    return np.clip(np.rint(audio * 32768), -32768, 32767).astype(np.int16)
+
+
 @dataclass
 class Line:
     """A page on its way. `hz` and `level` have a row for each tone, over the seconds in `t`; A starts at 0."""

@@ -1,6 +1,6 @@
 """What the decoder makes of audio with no page in it, with 640 codes armed, beside icad-tone-detection.
 
-    python -m benchmarks.false_alarms [--hours 100]
+    python -m benchmarks.false_alarms [--hours 100] [--line-hours 2]
 
 Somebody else's pages are counted too; they are what `decode` would list with no station. Exits with 1 if a code fires.
 """
@@ -8,13 +8,14 @@ Somebody else's pages are counted too; they are what `decode` would list with no
 import argparse
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 import soxr
 from numpy.typing import NDArray
 
 from benchmarks import hearing_peer as peer
+from benchmarks import not_pages
 from benchmarks.hearing_cases import add_folders, audio_files, county, hear
 from toneout_host.audio.read import read_all
 from toneout_host.signals import damage, voice
@@ -73,9 +74,15 @@ def synthetic(hours: float) -> Iterator[Pcm]:
         yield to_pcm(audio)
 
 
+def drawn(sound: Callable[[float, np.random.Generator], Audio], hours: float, minutes_each: int) -> Iterator[Pcm]:
+    for number in range(round(hours * 60 / minutes_each)):
+        yield to_pcm(sound(60 * minutes_each, np.random.default_rng([2027, number])))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=float, default=2, help="of synthetic speech and noise")
+    parser.add_argument("--line-hours", type=float, default=2, help="of each kind of buzz and whistle")
     parser.add_argument("--no-peer", action="store_true")
     add_folders(parser)
     arguments = parser.parse_args()
@@ -84,6 +91,10 @@ def main() -> None:
     activations = count("Speech, music, sirens and data", others, with_peer)
     activations += count("The same at four other speeds", at_other_speeds(others))
     activations += count("Scanner speech", map(read_all, audio_files(arguments.scanner)), with_peer)
+    for name, line in not_pages.LINES.items():
+        activations += count(name, drawn(line, arguments.line_hours, 3))
+    for name, sound in not_pages.SOUNDS.items():
+        activations += count(name, drawn(sound, arguments.line_hours / 4, 1))
     activations += count("Synthetic speech and noise", synthetic(arguments.hours))
     sys.exit(activations > 0)
 

@@ -1,6 +1,7 @@
 import json
 import tomllib
 
+import numpy as np
 import pytest
 
 from tests.support.outside import reference, toneout
@@ -106,3 +107,29 @@ def test_silence_is_no_error_and_a_cut_file_still_teaches(tmp_path):
     done = toneout("learn", "cut.wav")
     assert done.returncode == 2 and "cut off" in done.stderr
     assert pages(done) == [{"name": "Page 600.9/832.5", "tones": [600.9, 832.5]}]
+
+
+def under_beeps(sound):
+    return sound + (np.arange(len(sound)) % 1000 < 500) * page([2840], [len(sound) / 8000], -6)
+
+
+@pytest.mark.parametrize(
+    "sound",
+    [
+        page([600.9, 832.5], (4.5, 4.5)),
+        page([600.9, 832.5], (0.5, 0.5)),
+        page([600.9, 832.5], (3, 0.25)),
+        page([600.9, 832.5], (2, 2)),
+        page([600.9, 832.5], gap_seconds=0.6),
+        page([600.9, 832.5], gap_seconds=1.25),
+        under_beeps(page([600.9, 832.5], dbfs=-16)),
+    ],
+    ids=["long", "short", "short B", "even", "gap", "long gap", "under beeps"],
+)
+def test_what_is_learned_from_an_unusual_page_fires_on_it(sound, tmp_path):
+    write_wav(tmp_path / "a.wav", to_pcm(damage.noise(join(silence(1), sound, silence(2)), 40, tone_dbfs=-12)))
+    done = toneout("learn", "a.wav")
+    assert [each["tones"] for each in pages(done)] == [[600.9, 832.5]] and "did not answer" not in done.stdout
+    (tmp_path / "station.toml").write_text(f"{HEAD}\n{done.stdout}")
+    heard = map(json.loads, toneout("decode", "a.wav", "--station", "station.toml", "--json").stdout.splitlines())
+    assert [(each["event"], each["name"]) for each in heard] == [("page", pages(done)[0]["name"])]

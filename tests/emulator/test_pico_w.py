@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pytest
 
+from benchmarks.everyday_lines import with_buzz
 from tests.support.emulated_serial import serial_port
 from tests.support.outside import pico_w_image, reference, toneout
 from toneout_host.audio.read import read_all
@@ -46,8 +47,8 @@ def sound_the_siren(board):
     assert board.chip.run(2.5, lambda: board.outputs["siren"])
 
 
-def an_off_air_page_closes_the_siren_pin(board):
-    board.chip.play([read_all(reference("recordings") / "pages/fdtn_910-2932.wav")])
+def an_off_air_page_on_a_buzzing_line_closes_the_siren_pin(board):
+    board.chip.play([with_buzz(read_all(reference("recordings") / "pages/fdtn_910-2932.wav"))])
     assert not any(board.outputs.values())
     assert board.chip.run(5, lambda: board.outputs["siren"] and board.outputs["speakers"])
 
@@ -117,7 +118,7 @@ def test_a_pico_w_from_page_to_update(tmp_path):
     files["/main.py"] += OLDER
     board = EmulatedStation(station, pico_w_image(), 1_900_000_000, files)
     assert board.boot()["utc"] == pytest.approx(1_900_000_000, abs=3)
-    an_off_air_page_closes_the_siren_pin(board)
+    an_off_air_page_on_a_buzzing_line_closes_the_siren_pin(board)
     the_acknowledgement_can_be_read_from_the_pwm_pin(board)
     no_sample_was_lost_and_the_code_runs_from_flash(board)
     a_reset_opens_the_siren_pin(board)

@@ -8,6 +8,7 @@ from benchmarks.everyday_lines import CONDITIONS, HISS_DB, PAGE_DBFS, Line, buzz
 from benchmarks.hearing_cases import code, county, hear, listed, neighbours, pages
 from tests.support import pager
 from tests.support.hearing import outcomes, over_hiss, padded
+from toneout.explain import sentences
 from toneout_host.kernels.hearing import fast_hearing
 from toneout_host.signals import alerts
 from toneout_host.signals.tones import RATE, join, page, silence, to_pcm, tone
@@ -272,3 +273,16 @@ def test_a_rule_that_refuses_what_a_pager_hears_gives_its_name(why, sound, ours)
 def test_a_code_that_loses_to_a_nearer_one_is_told_so():
     signals = hear(padded(page([702, 1003])), [code([700, 1000]), code([706, 1009])])
     assert [(signal["code"], signal.get("why")) for signal in signals] == [(0, None), (1, "nearer")]
+
+
+def test_every_refusal_has_a_sentence():
+    words = dict(sentences())
+    assert all(f"near_miss.{why}" in words for why in ("seam", "warble", "tune", "chord", "glide", "nearer"))
+
+
+@pytest.mark.parametrize("lead_seconds", np.arange(2.2, 3.3, 0.05).round(2))
+def test_a_page_that_begins_just_as_the_buzz_is_learned(lead_seconds):
+    for tones in ([1820, 1743], [600.9, 539.0]):
+        for a_first in (0, 1):
+            audio = on_a_line(loud(tones), lambda n, r: buzz(n, 60, -22, r), lead_seconds - a_first)
+            assert pages(hear(audio, [code(tones)])) == [0]

@@ -4,9 +4,12 @@ import json
 
 import pytest
 
+from benchmarks.everyday_lines import with_buzz
 from benchmarks.hearing_cases import code, county, hear, listed, pages
+from tests.support.hearing import run, run_on_micropython
 from tests.support.outside import reference
 from toneout_host.audio.read import read_all
+from toneout_host.kernels.hearing import FastHearing
 
 
 @pytest.fixture(scope="module")
@@ -52,3 +55,24 @@ def test_speech_music_sirens_and_data_activate_none_of_640_codes(recordings):
             # Two notes may spell one of so many codes, and then the journal says why they were no page.
             assert {signal["event"] for signal in signals} <= {"near_miss"} and len(signals) < 10, label["file"]
             assert hear(pcm) == [], label["file"]
+
+
+@pytest.mark.parametrize(("spacing_hz", "lead_seconds"), [(60, 0), (60, 6), (120, 2.8), (120, 20)])
+def test_on_a_buzzing_line_they_are_heard_alike(recordings, spacing_hz, lead_seconds):
+    for label, pcm in recordings:
+        if label["file"].startswith("pages"):
+            sent, buzzing = tones_of(label), with_buzz(pcm, lead_seconds, spacing_hz)
+            signals = hear(buzzing)
+            assert listed(signals, *sent), label["file"]
+            kinds = [signal["kind"] for signal in signals if signal["event"] == "alert"]
+            assert kinds == [alert["kind"] for alert in label.get("alerts", [])], label["file"]
+            assert pages(hear(buzzing, [code(tones) for tones in sent])) == list(range(len(sent))), label["file"]
+
+
+def test_on_a_buzzing_line_micropython_gives_the_same_events(recordings, tmp_path):
+    for label, pcm in recordings:
+        if label["pages"]:
+            codes, buzzing = [code(tones) for tones in tones_of(label)], with_buzz(pcm, 4)
+            expected = run(FastHearing(codes, {}), buzzing)
+            assert pages(expected[0]) == list(range(len(codes)))
+            assert run_on_micropython(codes, buzzing, tmp_path) == expected, label["file"]

@@ -195,12 +195,12 @@ class Alerts:
             flawless = all(each.true >= TRUE_FRAME * max(1, each.end - each.start - _SLIDING - 1) for each in train)
             if not (count and after_page and flawless):
                 return False
-        # Three notes of a tune may keep a rhythm too, but other notes sound with them.
+        # Three notes of a tune may keep a rhythm too, but other notes sound with them, or one of them is untrue.
         start, end = train[0].start, train[-1].end
         others = [
             tone for tone in self._tones.recent if tone.start < end and start < tone.end and not self.wanted(tone.hz)
         ]
-        musical = count == _FEWEST_PULSES and len(others) >= TUNE_NOTES
+        musical = count == _FEWEST_PULSES and (len(others) >= TUNE_NOTES or not all(each.true for each in train))
         return not musical and self._report("pulsed", count, train)
 
     def _report(self, kind: str, count: int, bursts: list, **more: object) -> bool:
