@@ -192,7 +192,7 @@ class Alerts:
         count = _count_pulses(train) if most and _among(hz, self._pulsed) else 0
         if count < _FEWEST_PULSES:
             after_page = 0 < train[0].start - self._page_start < _AFTER_PAGE
-            flawless = all(each.true >= TRUE_FRAME * max(1, each.end - each.start - _SLIDING - 1) for each in train)
+            flawless = all(each.true >= TRUE_FRAME * max(1, each.end - each.start - _SLIDING) for each in train)
             if not (count and after_page and flawless):
                 return False
         # Three notes of a tune may keep a rhythm too, but other notes sound with them, or one of them is untrue.

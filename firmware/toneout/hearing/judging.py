@@ -31,7 +31,7 @@ _UNEVEN_BY_PITCH = const(3)  # or this times the ratio of their pitches, for a r
 _BEYOND_A_B = const(125)  # frames: 4 s, by which a long tone must outlast a B of the same pitch
 _ALREADY_SOUNDING = const(8)  # frames from the start of listening,
 _ALREADY_BURIED = const(40)  # or for a tone that has to be found first
-_UNCOVERED_PERCENT = const(90)  # of its frames in which a faint long tone must be the strongest peak
+_UNCOVERED_PERCENT = const(90)  # of its frames in which a long tone that may be a whistle must be the strongest peak
 _LONG_ENOUGH_PERCENT = const(66)  # of a long tone's timing
 
 
@@ -144,16 +144,17 @@ class Judge:
         around, length, faint = self._around, tone.length(), tone.is_faint()
         if tone.spent and (tone.spent - tone.start > LONG_TONE or tone.unspent() < _BEYOND_A_B):
             return NOTHING
-        covered = tone.cut_off or PERCENT * tone.top < _UNCOVERED_PERCENT * length
-        if not tone.whole or tone.slides() or (faint and covered):
+        # A faint tone, or one that was sounding when listening began, may be a whistle until it ends on time.
+        plain = tone.grade >= PLAIN_TONE
+        suspect = faint or tone.start < (_ALREADY_SOUNDING if plain else _ALREADY_BURIED)
+        covered = (faint or plain) and (tone.cut_off or PERCENT * tone.top < _UNCOVERED_PERCENT * length)
+        if not tone.whole or tone.slides() or (suspect and covered):
             return NOTHING
         if length >= max(LONG_TONE, timing.frames(ms) * _LONG_ENOUGH_PERCENT // PERCENT):
-            # A faint tone, or one that was sounding when listening began, may be a whistle until it ends on time.
-            if faint or tone.start < (_ALREADY_SOUNDING if tone.grade >= PLAIN_TONE else _ALREADY_BURIED):
-                if timing.is_overlong(tone.unspent(), max(ms, USUAL_LONG_MS)):
-                    return NOTHING
-                if not settled:
-                    return PENDING
+            if suspect and timing.is_overlong(tone.unspent(), max(ms, USUAL_LONG_MS)):
+                return NOTHING
+            if suspect and not settled:
+                return PENDING
         elif not settled:
             return PENDING if length >= LONG_TONE else NOTHING
         elif around.lead(tone) or around.after(tone) or tone.spent:

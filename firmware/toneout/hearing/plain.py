@@ -8,7 +8,6 @@ from toneout.compat import const, ptr32, viper
 from toneout.hearing.fields import (
     AGE,
     DOUBT,
-    ENDED,
     EVIDENCE,
     EXACT_FRAMES,
     FINE,
@@ -38,7 +37,6 @@ from toneout.hearing.fields import (
     SHARE,
     SIZE,
     STARTING_FRAMES,
-    STATE,
     STEADY,
     TOP,
 )
@@ -55,8 +53,6 @@ _MEAN_FRAMES = const(16)  # Its frequency is the mean of about the last half sec
 @viper
 def distance(track: ptr32, peak: ptr32) -> int:
     """How far the plain peak is from a track's tone, or ANOTHER_TONE, or AFTERGLOW."""
-    if not track[AGE] or track[STATE] >= ENDED:
-        return ANOTHER_TONE
     apart = peak[ROUGH] - track[FREQUENCY]
     apart *= apart >> 31 | 1
     exact = int(track[LOCKED] >= EXACT_FRAMES) & int(4 * track[LOCKED] > 3 * track[AGE])

@@ -206,11 +206,14 @@ def follow_tracks(buffers: object) -> int:
     if peak[SHARE] >= PLAIN_SHARE:
         nearest = BEYOND_ANY
         for slot in range(SLOTS):
-            apart = int(distance(tracks[slot], peak))
+            track = ptr32(tracks[slot])
+            if not track[AGE] or track[STATE] >= ENDED:
+                continue
+            apart = int(distance(track, peak))
             if apart == AFTERGLOW:
                 owner = SLOTS
                 break
-            rank = apart - (ptr32(tracks[slot])[STATE] << 24)  # A stray frame's track takes nothing from a tone's.
+            rank = apart - (track[STATE] << 24)  # A stray frame's track takes nothing from a tone's.
             if apart >= 0 and rank < nearest:
                 nearest = rank
                 owner = slot
