@@ -1,6 +1,9 @@
+import pytest
+
 from toneout_host.bundle.folding import fold
 from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
+from toneout_host.errors import ToolError
 
 PROGRAM = '''
 class Siren:
@@ -67,3 +70,9 @@ def test_folding_writes_shared_constants_in_and_makes_kernels_viper():
         "from toneout.hearing.shared import TABLE\n\n@micropython.viper\ndef f(a):\n    return a.BINS - (-6)**2\n",
         "\nMOST = const(4)\n",
     ]
+
+
+def test_a_constant_that_is_reached_through_its_module_is_refused():
+    user = "from toneout.hearing import shared\nX = shared.BINS\n"
+    with pytest.raises(ToolError, match=r"user\.py, line 2: import BINS by name"):
+        fold({"toneout/hearing/shared.py": "BINS = const(4)\n", "toneout/hearing/user.py": user})

@@ -9,6 +9,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from benchmarks import not_pages
 from benchmarks.everyday_lines import buzz
 from benchmarks.hearing_cases import code
 from tests.support.hearing import outcomes, run, run_on_micropython
@@ -47,6 +48,32 @@ def test_twin_cpython_and_micropython_agree(mixture, tmp_path):
     assert outcomes(expected[0]) == [0, 1, None, "off_frequency", ("hi-low", 3), 0]
     assert run(FastHearing(CODES, {}), mixture) == expected
     assert run_on_micropython(CODES, mixture, tmp_path) == expected
+
+
+def test_every_rule_runs_alike_on_micropython(tmp_path):
+    """It lacks parts of Python that CPython has, and says so only when it comes to them."""
+    random = np.random.default_rng(0)
+    ours, theirs = [600.9, 832.5], [1185.2, 707.3]
+    sounds = [
+        page(theirs + ours + theirs, [2] * 6),
+        page([433.7, 600.9, 832.5, 553.9], (1, 3, 1, 3)),
+        page(ours, gap_seconds=1.2),
+        page(ours, (0.2, 3)),
+        page(ours[::-1] * 3, [1] * 6),
+        page([440, 523, 700, *ours, 523], (0.5, 0.4, 0.7, 1, 1.5, 0.5)),
+        page(ours) + 0.6 * page([450, 1100]),
+        page([510.5, 879, 1321.2], (1, 1, 3)),
+        join(tone(750, 8), silence(0.5), alerts.pulsed(2), silence(1), alerts.steady(2), silence(1), alerts.pulsed(4)),
+        alerts.hi_low(3, (960, 1270), 0.2),
+        not_pages.hold_music(10, random),
+    ]
+    audio = join(*[part for sound in sounds for part in (silence(5), sound)])
+    for codes in ([], [code(ours), code([606, 839]), code([750]), code([510.5, 879, 1321.2])]):
+        expected = run(FastHearing(codes, {}), audio)
+        assert run_on_micropython(codes, audio, tmp_path) == expected
+    assert {0, 2, 3, None, "seam", "gap", "too_short", "warble", "tune", "chord", "nearer"} <= set(
+        outcomes(expected[0])
+    )
 
 
 def test_block_size_makes_no_difference(mixture):

@@ -6,6 +6,7 @@ from toneout.hearing.fields import PAGER_A_FRAMES
 from toneout.hearing.surroundings import TUNE_NOTES
 from toneout.hearing.timing import (
     BRIEF_GAP,
+    CAUTIOUS,
     LONG_TONE,
     LONGEST_GAP,
     OUTLASTING,
@@ -129,7 +130,7 @@ class Judge:
         like_a_page = longest.length() >= QUICK_A_FRAMES and longest.whole
         return (
             like_a_page
-            and (longest.length() >= timing.CAUTIOUS or grade_of(page) >= TOPMOST_TONE)
+            and (longest.length() >= CAUTIOUS or grade_of(page) >= TOPMOST_TONE)
             and not self._around.notes(page)
         )
 

@@ -32,9 +32,9 @@ STANDARD_TIMINGS = (
     (400, 800),  # Motorola tone-only
 )
 
-QUICK = const(9)
+QUICK = const(9)  # 0.29 s: enough of B to see that it is clean too
 OUTLASTING = const(44)  # longer than the A of any usual page
-CAUTIOUS = const(66)
+CAUTIOUS = const(66)  # 2.1 s: longer than speech or noise has been seen to hold a steady tone
 LONG_B = const(78)  # 2.5 s: longer than most notes of music
 LONG_TONE = const(172)  # 5.5 s: longer than a console's alert tone, or than a B and an A run together
 SHORTEST_A = const(11)  # 0.35 s, between the 0.45 s that a slow transmitter leaves and the 0.2 s that is no page
@@ -48,13 +48,13 @@ USUAL_LONG_MS = const(8000)
 MS_A_SECOND = const(1000)
 
 _LEAST_PERCENT = const(36)  # of its length, for any tone before the last
-_USUAL_FROM_PERCENT = const(85)
+_USUAL_FROM_PERCENT = const(85)  # A shorter A is more likely the step of a slow warble.
 _USUAL_TO_PERCENT = const(135)  # Real A tones last up to 1.26 s.
 _STANDARD_PERCENT = const(12)  # either way. Any more, and a B and the next A would pass for 3 s and 0.75 s.
 _EDGE_FRAMES = const(2)  # by which a length may be mismeasured
-_OUTLASTING_PERCENT = const(140)
-_ENOUGH_PERCENT = const(75)  # of the last tone
-_ALIKE_PERCENT = const(70)
+_OUTLASTING_PERCENT = const(140)  # of an A, which is more than a usual one has
+_ENOUGH_PERCENT = const(75)  # of its length: a transmitter may unkey early
+_ALIKE_PERCENT = const(70)  # of the longer of two lengths; an A and a GE B are just unlike
 _MS_A_TENTH = const(100)
 QUICK_A_FRAMES = const(20)  # A shorter A is too like a note of music to be believed at once.
 

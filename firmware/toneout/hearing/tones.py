@@ -47,28 +47,28 @@ TENTHS = const(10)  # in a hertz
 LONGEST_PULSE = const(22)  # frames, of a console's beep or a dash in Morse
 
 _PLAIN_PERCENT = const(50)  # of its frames. A pager asks for 60.
-_TOPMOST_PERCENT = const(75)
+_TOPMOST_PERCENT = const(75)  # of its frames, as in noise 8 dB above it
 _CLEAN_PERCENT = const(67)  # are pure, and as many are locked, once it has started
 _MISSING_PART = const(10)  # One frame in this many may be missing from a whole tone.
 _STEADY_DRIFT = const(10)  # tenths of a hertz, from its lowest to its highest
 _DRIFT_UNDER_SPEECH = const(20)  # for a tone that is often plain, since a voice pulls at those frames
-_OFTEN_PLAIN_PERCENT = const(33)
+_OFTEN_PLAIN_PERCENT = const(33)  # of its frames
 _SLIDING_DRIFT = const(110)  # one part in this many, 0.9%: an encoder wanders less, and a siren winds further
 _STEADY_SWING = const(180)  # percent, its largest size over its smallest: 5 dB. A struck note dies away faster.
-_CLEAN_SWING = const(140)
+_CLEAN_SWING = const(140)  # 3 dB
 _FADING_SWING = const(400)  # 12 dB, as between two simulcast transmitters; allowed in a tone that stays on top
 _LEAST_EVIDENCE = const(8)  # a frame, which a tone 19 dB under noise still has
 _EVIDENCE_ON_TOP = const(20)  # more, for each frame in which it is the strongest peak
 _LOCKED_PERCENT = const(28)  # of its frames, which such a tone also has
 _LOCKING_FRAMES = const(48)  # once the loop has followed it for a while
 _DROWNED = const(600)  # the channel's power over a tone's: 26 dB, further down than any page is sent
-_WHISTLE_FAINTER = const(8)  # times: 18 dB
 _LOUDER = const(4)  # the same, at 4 dB
+_WHISTLE_FAINTER = const(8)  # times a size: 18 dB
 _SETTLED_FRAMES = const(16)  # after which the channel's meter has forgotten what came before the tone
 _FULL_SCALE = const(15500)  # an amplitude: between bins a tone has up to 1.4 dB less than 2**14
 _DB_A_DECADE_OF_SIZE = const(20)
 
-_MOST_TONES = const(14)
+_MOST_TONES = const(14)  # remembered: a stack of four-tone pages, and what sounds with them
 _REMEMBERED = const(190)  # 6 s: the longest gap that a code may have, and the wait for its B
 _FADING_MEMORY = const(31)  # frames in which an ended tone loses half its claim to be remembered
 _RESUMES_WITHIN = const(20)  # frames that it takes to find a buried tone again,
@@ -134,39 +134,35 @@ class Tone:
         self.drift = tenths(track[HIGHEST] - track[LOWEST])
         plain, top, seen, locked, evidence = self.earlier
         self.plain = plain = plain + track[PLAIN]
-        self.locked = locked = locked + track[LOCKED]
+        self.locked = locked + track[LOCKED]
         self.top = top = top + track[TOP]
         self.seen = seen = seen + track[SEEN]
-        self.evidence = evidence = evidence + track[EVIDENCE]
-        swing = PERCENT * track[LARGEST] // track[SMALLEST]
+        self.evidence = evidence + track[EVIDENCE]
         if length > _SETTLED_FRAMES and not track[QUIET] and size * size < channel_power // _DROWNED:
             self.drowned = True
+        swing = PERCENT * track[LARGEST] // track[SMALLEST]
         self.swells = swing > _STEADY_SWING
-        often_plain = PERCENT * plain >= _OFTEN_PLAIN_PERCENT * length
-        in_tune = self.drift <= (_DRIFT_UNDER_SPEECH if often_plain else _STEADY_DRIFT)
-        steady = in_tune and not self.swells
         missing = length - seen
-        self.whole = (
-            track[LONGEST_RUN] > LONGEST_PULSE or missing <= 1 + length // _MISSING_PART or seen - top > missing
-        )
-        flawless = PERCENT * min(track[PURE], track[LOCKED])
-        if (
-            self.drift <= _STEADY_DRIFT
-            and swing <= _CLEAN_SWING
-            and flawless > _CLEAN_PERCENT * max(1, length - STARTING_FRAMES)
-        ):
+        hardly_missing = missing <= 1 + length // _MISSING_PART
+        self.whole = hardly_missing or track[LONGEST_RUN] > LONGEST_PULSE or seen - top > missing
+        flawless = PERCENT * min(track[PURE], track[LOCKED]) > _CLEAN_PERCENT * max(1, length - STARTING_FRAMES)
+        if flawless and self.drift <= _STEADY_DRIFT and swing <= _CLEAN_SWING:
             self.grade = CLEAN_TONE
         elif PERCENT * plain >= _PLAIN_PERCENT * length or track[LONGEST_RUN] >= PAGER_A_FRAMES:
             self.grade = PLAIN_TONE
-        elif self.drowned or evidence < _LEAST_EVIDENCE * length + _EVIDENCE_ON_TOP * top:
-            self.grade = WAVERING
-        elif PERCENT * top <= _TOPMOST_PERCENT * length:
-            in_step = length < _LOCKING_FRAMES or PERCENT * locked >= _LOCKED_PERCENT * length
-            self.grade = BURIED_TONE if steady and in_step else WAVERING
-        elif steady:
-            self.grade = TOPMOST_TONE
         else:
-            self.grade = BURIED_TONE if in_tune and swing <= _FADING_SWING else WAVERING
+            self.grade = self._grade_by_phase(length, swing)
+
+    def _grade_by_phase(self, length: int, swing: int) -> int:
+        often_plain = PERCENT * self.plain >= _OFTEN_PLAIN_PERCENT * length
+        if self.drowned or self.drift > (_DRIFT_UNDER_SPEECH if often_plain else _STEADY_DRIFT):
+            return WAVERING
+        if self.evidence < _LEAST_EVIDENCE * length + _EVIDENCE_ON_TOP * self.top:
+            return WAVERING
+        if PERCENT * self.top > _TOPMOST_PERCENT * length:
+            return WAVERING if swing > _FADING_SWING else BURIED_TONE if self.swells else TOPMOST_TONE
+        in_step = length < _LOCKING_FRAMES or PERCENT * self.locked >= _LOCKED_PERCENT * length
+        return BURIED_TONE if in_step and not self.swells else WAVERING
 
 
 class Tones:

@@ -69,15 +69,15 @@ if TYPE_CHECKING:
 
     object = Any  # Viper accepts no other spelling for a Python object.
 
-OLDEST = const(30720)  # frames. After these 16 minutes a track stops counting, so that no sum overflows.
+OLDEST = const(30720)  # frames. After these 16 minutes a track's counts are halved, so that no sum overflows.
 _CONFIRMING_FRAMES = const(5)  # plain ones; the shortest standard tone has 7
 _SCORE_NEEDED = const(7)  # in a search of the history. White noise gets this far every few seconds,
 _CONFIRMING_EVIDENCE = const(250)  # and this far once in some minutes.
 _SETTLING_FRAMES = const(16)  # seen, plain ones counting twice
 _MOST_DOUBT = const(320)  # 200 ms of silence ends a tone that has not been plain,
-_METER_AT_REST = const(8)  # a power, of -77 dBFS
-_CERTAIN_DOUBT = LONGEST_HOLE * FLAWLESS + 1
 _LONGEST_QUIET = const(24)  # and so do these frames of something louder
+_CERTAIN_DOUBT = LONGEST_HOLE * FLAWLESS + 1  # ends any tone
+_METER_AT_REST = const(8)  # a power, of -77 dBFS
 
 
 @viper
@@ -98,7 +98,7 @@ def _make_room(tracks: object, frequency: int, size: int, evidence: int) -> int:
                     return -1
                 slot = number  # It began on a poor guess, and this is a better one.
                 break
-            # A tentative track gives way more readily, and so does one that is not heard just now.
+            # A tentative track gives way more readily; to a plain tone, before any that is confirmed.
             worth = track[SIZE] >> 2 * int(track[STATE] != CONFIRMED)
             if not frequency:
                 worth += (track[STATE] & CONFIRMED) << 20

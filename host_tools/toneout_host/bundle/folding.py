@@ -9,6 +9,8 @@ One that is worked out from imported ones is written without `const`, which unbu
 import ast
 from pathlib import Path
 
+from toneout_host.errors import ToolError
+
 _PACKAGE = "toneout/hearing/"
 
 
@@ -35,6 +37,9 @@ class _Constants:
         offered = self.of(path) if path.startswith(_PACKAGE) and path in self._sources else {}
         return {alias.asname or alias.name: offered[alias.name] for alias in node.names if alias.name in offered}
 
+    def has(self, path: str, name: str) -> bool:
+        return path in self._sources and name in self.of(path)
+
     def of(self, path: str) -> dict[str, int]:
         if path not in self._known:
             values = self._known[path] = {}
@@ -53,6 +58,13 @@ def _fold_module(path: str, source: str, constants: _Constants) -> str:
     spellings = {name: str(value) if value >= 0 else f"({value})" for name, value in values.items()}
     if path.startswith(_PACKAGE):
         spellings["viper"] = "micropython.viper"
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and constants.has(
+            f"{_PACKAGE}{getattr(node.value, 'id', '')}.py", node.attr
+        ):
+            raise ToolError(
+                f"{path}, line {node.lineno}: import {node.attr} by name; a board's module will not have it"
+            )
     uses = [node for node in ast.walk(tree) if isinstance(node, ast.Name) and node.id in spellings]
     for use in sorted(uses, key=lambda node: node.col_offset, reverse=True):
         line = lines[use.lineno - 1]
