@@ -37,7 +37,9 @@ def _prepare(folder: Path, modules: list[str]) -> None:
     """mutmut wants the package at the top of its folder."""
     for source in (FIRMWARE_PACKAGE, _TESTS / "station", _TESTS / "support"):
         place = source.name if source == FIRMWARE_PACKAGE else f"tests/{source.name}"
-        shutil.copytree(source, folder / place, dirs_exist_ok=True, ignore=shutil.ignore_patterns("__pycache__"))
+        # With new dates, or mutmut would take the copies in a kept folder to be unchanged.
+        caches = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(source, folder / place, ignore=caches, copy_function=shutil.copy, dirs_exist_ok=True)
     (folder / "tests/__init__.py").touch()
     paths = [f"toneout/station/{module}.py" for module in modules or ["*"]]
     tests = [f"tests/station/test_{name}.py" for name in _QUICK]

@@ -37,7 +37,7 @@ _FLASH: dict[str, Any] = {"block_size": 4096, "block_count": 212, "read_size": 3
 _UNUSED = ("links/web", "ports/esp32", "ports/in_place", "ports/archive")
 _TICKS = 1 << 30
 _DAYS = 400
-_VARIANT_DAYS = 60  # The long run is for wear and leaks, which these stations share.
+_VARIANT_DAYS = 30  # With a fault every day. The long run is for wear and leaks, which these stations share.
 
 
 def _prepare(folder: Path, station: StationFile, buzz: bool) -> None:

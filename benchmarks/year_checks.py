@@ -16,6 +16,7 @@ Span = tuple[float, float]
 _DECIDED_SECONDS = 5  # From the start of a page.
 _SLACK_SECONDS = 0.1
 _RESTART_SECONDS = 15  # With the pause after the last blast, the longest from a page to the end of a power cut.
+_RETONE_SECONDS = 245  # Back to the first page.
 _TOLD = {"new": "new", "second": "new", "retone": "retone", "repeat": "repeated"}
 _DRIFT_BYTES = 1024
 _ERASE_CYCLES = 100_000  # The rating of the Pico's flash chip.
@@ -80,7 +81,9 @@ def _pages(result: Result, plan: Plan, events: list[Event], spans: dict[str, lis
     told = [each for each in events if each["event"] == "incident" and each["why"] in _TOLD.values()]
     told_times = [each["at"] for each in told]
     speakers, lights = ([start for start, _ in spans.get(name, [])] for name in ("speakers", "lights"))
-    missed, due = 0, []
+    boots = [each["at"] for each in events if each["event"] == "boot"]
+    missed = 0
+    due: list[float] = []
     for at, name, why in plan.pages:
         end = at + _DECIDED_SECONDS
         found = heard[bisect_left(times, at) : bisect_right(times, end)]
@@ -92,7 +95,11 @@ def _pages(result: Result, plan: Plan, events: list[Event], spans: dict[str, lis
         taken_for = [each["why"] for each in told[bisect_left(told_times, at) : bisect_right(told_times, end)]]
         # After a power cut a station with no clock cannot know that a page is a re-tone, so it takes it for a call.
         blind = plan.station == "no-clock" and why == "retone" and taken_for == ["new"]
-        if why != "test" and taken_for != [_TOLD[why]] and not blind:
+        # A call with no siren is stored after its journal lines. If a cut tears those, the next page opens it anew.
+        since = at - _RETONE_SECONDS
+        lost = why in ("repeat", "retone") and taken_for == ["new"] and _any_between(boots, since, at)
+        lost = lost and not _any_between(due, since, at)
+        if why != "test" and taken_for != [_TOLD[why]] and not (blind or lost):
             result.fault(at, f"{name} should have been {_TOLD[why]}, and was {taken_for}")
         # The board can go only by its own clock, which may have been lost or set wrong.
         utc = found[0]["utc"] if found else None if plan.station == "no-clock" else at

@@ -451,3 +451,45 @@ def test_a_silent_test_leaves_alone_what_is_on():
     assert bare.last("siren") == {"why": "silent_test", "name": "button", "sounding": False}
     assert [bare.spans(name) for name in ("speakers", "lights", "chime", "siren")] == [[(0, 5)], [(0, 5)], [(0, 2)], []]
     assert Bare().page().press("silent_test", 60).spans("speakers") == [(0, 45)]
+
+
+def test_what_a_cancel_tells_and_that_it_passes_over_a_warning():
+    assert Bare().page(then=5).page("Cancel").last("siren") == {"why": "cancelled", "name": "Fire", "sounding": False}
+    bare = Bare().page("Medical", 5).page("Tornado", 5).page("Cancel", 100).page("Cancel", 100)
+    assert [event["name"] for event in bare.find("incident", "cancelled")] == ["Medical"] and bare.spans() == [(5, 200)]
+    assert Bare().page().page("Medical", 5).page("Cancel", 80).by_ip("Cancel").whys("incident").count("cancelled") == 1
+
+
+def test_a_notice_may_be_a_warning_and_a_cancel_code_never_sounds():
+    pages = """{ name = "Storm", tones = [1092.4], kind = "announcement", siren = true, pattern = "tornado" },
+    { name = "Odd", tones = [1251.4], kind = "cancel", siren = true },"""
+    assert Bare(pages=pages).page(then=5).page("Storm", 5).page("Odd", 300).spans() == [(0, 5), (6, 201)]
+    bare = Bare(HOURS + 'unless_types = ["fire"]', NIGHT, pages)
+    assert [bare.station.what_if(bare.utc, bare.index(name)) for name in ("Storm", "Odd")] == [
+        "outside_hours",
+        "not_for_this_page",
+    ]
+    bare = Bare(pages=OTHERS).page("Drill", 80).by_ip("Drill", 5).page("Drill")
+    assert bare.whys("siren") == ["within_hours", "already_sounded", "within_hours"]
+
+
+def test_a_voice_does_not_shorten_the_hold_of_speakers_that_monitor():
+    bare = Bare('[speakers]\nmonitor_hours = ["07:00-22:00"]\nquiet_seconds = 2', stride=30).page(then=44)
+    bare.station.speakers.voice()
+    assert bare.wait(100).spans("speakers") == [(0, 144)]
+
+
+def test_a_retone_may_be_set_not_to_sound_again_unless_it_brings_a_new_code_or_never_sounded():
+    quiet = "[siren]\non_retone = false"
+    bare = Bare(quiet).page(then=100).page(then=100).page(then=5).page("Rescue")
+    assert bare.whys("siren") == ["within_hours", "not_on_retone", "not_on_retone", "within_hours"]
+    bare = Bare(quiet).switch("siren_lockout", then=1).page(then=100).switch("siren_lockout", False, 1).page()
+    assert bare.whys("siren") == ["locked_out", "within_hours"]
+
+
+def test_a_siren_that_is_held_waits_through_a_retone_of_another_code():
+    bare = Bare(HOURS + "unless_retoned = true", NIGHT).page("Medical", 5).page(then=100).page("Medical")
+    assert bare.whys("siren") == ["not_for_this_page", "outside_hours", "not_for_this_page", "retoned"]
+    bare = Bare(HOURS + 'unless_types = ["structure"]\n' + COMPANIES, NIGHT, MORE, "cumberland").page("East", 5)
+    assert bare.alert(count=3).is_on("siren_east")
+    assert Bare('[siren]\nunknown_clock = "silent"', None).page().whys("siren") == ["clock_unknown_silent"]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from tests.station.model import Model, Rules
@@ -79,6 +79,11 @@ weeks = st.one_of(
     for each in (without_buttons, without_buttons | buttons)
 )
 
+SELDOM_DRAWN = [
+    *[("press", "siren_start", 5), ("page", "Fire", 35), ("page", "Rescue", 5), ("press", "siren_stop", 100)],
+    *[("lockout", True, 5), ("page", "Siren", 400), ("lockout", False, 5), ("page", "Fire", 5), ("page", "Cancel", 5)],
+]
+
 
 def station_file(rules):
     text = SETTINGS.format(
@@ -141,6 +146,7 @@ def test_the_station_does_exactly_what_the_rules_say():
 
     @settings(max_examples=300, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
     @given(rules, st.sampled_from([NOON, NIGHT, None]), weeks)
+    @example(Rules(), NOON, SELDOM_DRAWN)
     def check(rules, at, week):
         bare, model = play(rules, at, week)
         compare(bare, model)

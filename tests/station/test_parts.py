@@ -176,3 +176,9 @@ def test_the_lamps_follow_each_states_rhythm_and_the_status_lamp_the_most_urgent
         paint(colours, states, lit)
         shown = ("ff0000" if 2 in on else "000000", "0000ff" if 14 in on else "000000", "0" * 12)
         assert colours.hex() == "".join(shown) + ("ffc000" if 7 in on else "000000")
+
+
+def test_a_used_code_must_reach_the_flash_first():
+    station = Bare(VEHICLES).station
+    station.signal({"event": "dtmf", "digits": "3510" + pyotp.HOTP(SECRET).at(0), "tones": "knox"}, ())
+    assert station.state.urgent and station.outputs.is_on("knox_release")

@@ -187,3 +187,9 @@ def test_troubles_and_events_are_bounded_and_an_output_always_gets_through():
         "name": "lights",
         "on": True,
     }
+
+
+def test_a_carrier_that_stays_on_keeps_the_gate_open_and_trusted():
+    bare = Bare(GATE + QUIET + "stuck_minutes = 0", stride=3600).switch("carrier", then=5.5).page("Medical")
+    bare.heard = True
+    assert bare.whys("incident") == ["new"] and not bare.wait(2 * DAY).find("notice")

@@ -180,3 +180,37 @@ def test_a_flash_that_cannot_count_the_tries_allows_none():
     rig.reboot()
     rig.run(100)
     assert rig.lengths("siren") == [5] and rig.whys("siren")[-1] == "dropped"
+
+
+@pytest.mark.parametrize(("after", "why"), [(60, "repeated"), (61, "retone")])
+def test_a_dispatch_is_still_one_after_a_reset(after, why):
+    bare = Bare().wait(500).page(then=20).reset(10).until(500 + after).page()
+    assert bare.whys("incident")[-1] == why and (why == "retone" or bare.last("siren")["why"] == "already_sounded")
+    assert Bare().wait(500).page(then=20).reset(10).until(530 + after).by_ip().whys("incident")[-1] == (
+        "confirmed" if why == "repeated" else "retone"
+    )
+    stack = Bare().wait(500).page(then=20).reset(10).until(590 + after).page("Siren")
+    assert stack.whys("incident")[-1] == ("joined" if why == "repeated" else "new")
+
+
+def test_runs_that_waited_their_turn_go_on_and_a_cut_run_counts_one_blast():
+    bare = Bare().page(then=35).page("Rescue", 5).page("Tornado", 5).reset(then=5).page("Cancel", 600)
+    started = [(event["name"], event["why"]) for event in bare.find("siren", sounding=True)]
+    assert started[2:] == [("Tornado", "after_reset"), ("Fire", "within_hours")]
+    bare = Bare().page(then=5).reset()
+    assert [booking[1] for booking in bare.station.siren.budget.bookings["siren"]] == [15_000, 45_000]
+    bare = Bare().page(then=40).page("Rescue", 15).reset(then=200)
+    assert [booking[1] for booking in bare.station.siren.budget.bookings["siren"]] == [45_000, 45_000]
+    assert bare.last("siren") == {"why": "within_hours", "name": "Rescue", "sounding": True, "seconds": 45}
+
+
+def test_a_later_code_may_sound_a_siren_that_was_not_given_again_but_not_one_that_was():
+    assert Bare("[siren]\nafter_reset = false").page(then=5).reset().page("Siren").last("siren")["sounding"]
+    assert Bare().page(then=5).reset(then=5).reset().page("Siren").last("siren")["why"] == "already_sounded"
+    assert Bare(at=None).page(then=5).reset().page("Siren").whys("incident")[-1] == "joined"
+
+
+def test_setting_the_clock_does_not_age_what_is_stored():
+    bare = Bare().page(then=2)
+    bare.set_clock(bare.utc + 86_400)
+    assert bare.reset().last("siren")["why"] == "after_reset"

@@ -198,3 +198,32 @@ def test_an_output_cannot_be_held_past_its_limit_or_restarted_at_once():
     outputs.release("door")
     assert outputs.hold("door", 1000) and bare.wait(10).station.outputs.due_ms is None
     assert not bare.switch("siren_lockout").station.outputs.hold("siren", 1000)
+
+
+def booked(bare, output="siren"):
+    return bare.station.siren.budget.bookings[output]
+
+
+@pytest.mark.parametrize(("stop", "used"), [(10, 10), (20, 15), (30, 20), (60, 40)])
+def test_a_stopped_run_is_counted_for_what_it_used(stop, used):
+    assert booked(Bare().wait(100).page(then=stop).press("siren_stop")) == [[1000 * (100 + stop), 1000 * used, False]]
+
+
+@pytest.mark.parametrize(("at", "left"), [(14, 3), (15, 2), (39, 2), (40, 1), (64, 1)])
+def test_an_interrupted_run_gives_the_blasts_that_it_had_not_finished(at, left):
+    bare = Bare().wait(100).page(then=at).page("Tornado", 400)
+    assert seconds(bare) == [45, 195, 15 * left]
+
+
+def test_runs_come_in_the_order_of_their_dispatches():
+    bare = Bare().page("Tornado", 1).page("Fire", 40).page("Rescue", 400)
+    assert [event["name"] for event in bare.find("siren", sounding=True)] == ["Tornado", "Fire", "Rescue"]
+    assert Bare().wait(100).press("siren_start", 30).page().last("siren")["why"] == "already_sounding"
+
+
+def test_a_cancel_passes_over_the_runs_that_must_go_on():
+    bare = Bare().page(then=35).page("Rescue", 5).page("Cancel", 200)
+    assert (bare.last("siren")["why"], len(bare.spans())) == ("dropped", 3)
+    cancel = '{ name = "East cancel", tones = [707.3, 569.1], company = "east", kind = "cancel" },'
+    bare = Bare(EAST, pages=EAST_CODE + cancel).page().page("East", 5).page("East cancel", 100)
+    assert (bare.spans("siren_east"), len(bare.spans())) == ([(0, 5)], 3)
