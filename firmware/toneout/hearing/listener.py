@@ -10,9 +10,9 @@ Everything up to the tones and bursts is viper. The rest is bytecode, and sleeps
 from array import array
 from math import log10
 
-from toneout.compat import const, unload
+from toneout.compat import const
 from toneout.hearing.alerts import PAUSE, Alerts
-from toneout.hearing.background import LOOK_FRAMES, learn
+from toneout.hearing.background import LINE, LOOK_FRAMES, learn
 from toneout.hearing.buffers import Buffers
 from toneout.hearing.codes import Codes
 from toneout.hearing.fields import (
@@ -173,12 +173,11 @@ class Hearing:
     @property
     def hum(self) -> "dict | None":
         """What is always on the line, if anything."""
+        if max(self._buffers.counts) < LINE:
+            return None
         from toneout.hearing.hum import describe
 
-        try:
-            return describe(self._buffers)
-        finally:
-            unload("toneout.hearing.hum")
+        return describe(self._buffers)
 
     def _forget(self) -> None:
         """Take the half window before the next sample to have been silent."""
