@@ -286,3 +286,9 @@ def test_a_page_that_begins_just_as_the_buzz_is_learned(lead_seconds):
         for a_first in (0, 1):
             audio = on_a_line(loud(tones), lambda n, r: buzz(n, 60, -22, r), lead_seconds - a_first)
             assert pages(hear(audio, [code(tones)])) == [0]
+
+
+@pytest.mark.parametrize(("kind", "seed"), [("Buzz", 16), ("Whistles", 12), ("Buzz that comes and goes", 25)])
+def test_lines_that_are_learned_late_or_drift_out_of_their_bins_spell_nothing(kind, seed):
+    """In turn: lines barely above loud hiss, a drifting whistle, and the last line of a faint buzz."""
+    assert pages(hear(not_pages.LINES[kind](180, np.random.default_rng([2027, seed])), county(640))) == []

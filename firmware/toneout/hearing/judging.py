@@ -145,9 +145,11 @@ class Judge:
         around, length, faint = self._around, tone.length(), tone.is_faint()
         if tone.spent and (tone.spent - tone.start > LONG_TONE or tone.unspent() < _BEYOND_A_B):
             return NOTHING
-        # A faint tone, or one that was sounding when listening began, may be a whistle until it ends on time.
+        if faint and tone.is_near_the_hum():
+            return NOTHING
+        # Such a tone, or one that was sounding when listening began, may be a whistle until it ends on time.
         plain = tone.grade >= PLAIN_TONE
-        suspect = faint or tone.start < (_ALREADY_SOUNDING if plain else _ALREADY_BURIED)
+        suspect = faint or tone.is_near_the_hum() or tone.start < (_ALREADY_SOUNDING if plain else _ALREADY_BURIED)
         covered = (faint or plain) and (tone.cut_off or PERCENT * tone.top < _UNCOVERED_PERCENT * length)
         if not tone.whole or tone.slides() or (suspect and covered):
             return NOTHING

@@ -11,10 +11,12 @@ from toneout.hearing.fields import (
     EXACT_FRAMES,
     FAINT_SIZE,
     FREQUENCY,
+    HIGH,
     HIGHEST,
     LARGEST,
     LOCKED,
     LONGEST_RUN,
+    LOW,
     LOWEST,
     PAGER_A_FRAMES,
     PLAIN,
@@ -58,6 +60,7 @@ _STEADY_SWING = const(180)  # percent, its largest size over its smallest: 5 dB.
 _CLEAN_SWING = const(140)  # 3 dB
 _FADING_SWING = const(400)  # 12 dB, as between two simulcast transmitters; allowed in a tone that stays on top
 _LEAST_EVIDENCE = const(8)  # a frame, which a tone 19 dB under noise still has
+_EVIDENCE_AMONG_LINES = const(16)  # 17 dB under. A buzz has lines too weak to be learned soon, and they have less.
 _EVIDENCE_ON_TOP = const(20)  # more, for each frame in which it is the strongest peak
 _LOCKED_PERCENT = const(28)  # of its frames, which such a tone also has
 _LOCKING_FRAMES = const(48)  # once the loop has followed it for a while
@@ -90,11 +93,12 @@ def same_note(hz: int, other_hz: int) -> bool:
 
 
 class Tone:
-    def __init__(self, start: int) -> None:
+    def __init__(self, start: int, hum: int) -> None:
         self.start = self.end = start
         self.live = True
         self.hz = self.size = self.drift = self.grade = 0
         self.drowned = self.background = False
+        self.hum = hum  # the ceiling of the background's strongest line as it began, or 0
         self.swells = False  # or dies away
         self.cut_off = False  # something louder was sounding as it ended
         self.whole = False  # Morse and beeps are not, though a track rides over their gaps as it does over dropouts.
@@ -115,6 +119,10 @@ class Tone:
 
     def is_faint(self) -> bool:
         return self.size < FAINT_SIZE >> SIZE_BITS
+
+    def is_near_the_hum(self) -> bool:
+        """Whether it is no louder than a line of the background might be, had that drifted or been learned late."""
+        return self.size * self.size >> 1 < self.hum
 
     def is_far_fainter(self, other: "Tone") -> bool:
         """Whether it is more likely a whistle on the line than a part of the same sound."""
@@ -157,7 +165,10 @@ class Tone:
         often_plain = PERCENT * self.plain >= _OFTEN_PLAIN_PERCENT * length
         if self.drowned or self.drift > (_DRIFT_UNDER_SPEECH if often_plain else _STEADY_DRIFT):
             return WAVERING
-        if self.evidence < _LEAST_EVIDENCE * length + _EVIDENCE_ON_TOP * self.top:
+        if (
+            self.evidence
+            < (_EVIDENCE_AMONG_LINES if self.hum else _LEAST_EVIDENCE) * length + _EVIDENCE_ON_TOP * self.top
+        ):
             return WAVERING
         if PERCENT * self.top > _TOPMOST_PERCENT * length:
             return WAVERING if swing > _FADING_SWING else BURIED_TONE if self.swells else TOPMOST_TONE
@@ -166,7 +177,8 @@ class Tone:
 
 
 class Tones:
-    def __init__(self) -> None:
+    def __init__(self, ceilings: "array") -> None:
+        self._ceilings = memoryview(ceilings)[LOW:HIGH]
         self.recent: list[Tone] = []
         self._followed: list[Tone | None] = [None] * SLOTS
 
@@ -200,7 +212,7 @@ class Tones:
 
     def _begin(self, tracks: tuple, slot: int, now: int) -> Tone:
         """A new tone, or one whose earlier track has been lost or pulled away from it."""
-        new = Tone(now - tracks[slot][AGE])
+        new = Tone(now - tracks[slot][AGE], max(self._ceilings))
         new.read(tracks[slot], now, 0)
         for tone in reversed(self.recent):
             wandering = min(tone.grade, new.grade) >= PLAIN_TONE and tone.locked < EXACT_FRAMES
