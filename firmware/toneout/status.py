@@ -66,6 +66,6 @@ def status(app: "App") -> dict:
         "muted": station.speakers.muted_until_ms is not None,
         "level_dbfs": app.hearing.level_dbfs,
         "clipping": app.hearing.clipping,
-        "hum": app.hearing.hum,
+        "hum": getattr(app.hearing, "hum", None),  # A port may bring a hearing of its own.
         "samples_lost": app.port.samples_lost,
     }

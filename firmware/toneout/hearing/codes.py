@@ -3,6 +3,7 @@
 from array import array
 
 from toneout.compat import const
+from toneout.hearing.timing import frames
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,8 +15,6 @@ if TYPE_CHECKING:
         def tones(self) -> tuple[int, ...]: ...  # tenths of a hertz; none for a code that is not sent as tones
         @property
         def timing_ms(self) -> tuple[int, ...]: ...
-        @property
-        def gap_ms(self) -> int: ...
 
 
 USUAL_TOLERANCE = const(130)  # hundredths of 1%
@@ -41,6 +40,11 @@ def accepts(code_hz: int, heard_hz: int, tolerance: int, p25: bool) -> bool:
     # Only a tone that lies on the grid can have been moved there.
     on_grid = p25 and (2 * heard_hz + _ON_GRID_X2) % _GRID_X2 <= 2 * _ON_GRID_X2
     return on_grid and apart <= (_HALF_STEP if code_hz < _DOUBLE_STEPS_FROM else _WIDEST)
+
+
+def gap_frames(code: "Code") -> int:
+    """The silence that dispatch leaves between a code's tones. A code need not say."""
+    return frames(getattr(code, "gap_ms", 0))
 
 
 def how_far(code: "Code", page: tuple) -> int:

@@ -2,6 +2,7 @@
 
 from toneout.compat import const
 from toneout.hearing import timing
+from toneout.hearing.codes import gap_frames
 from toneout.hearing.fields import PAGER_A_FRAMES
 from toneout.hearing.surroundings import TUNE_NOTES
 from toneout.hearing.timing import (
@@ -71,7 +72,7 @@ class Judge:
             return self.lone(page[0], code.timing_ms[0], settled)
         if not grade_of(page):
             return NOTHING
-        lengths, gap = timing.lengths_of(page), timing.gap_of(page) - timing.frames(code.gap_ms)
+        lengths, gap = timing.lengths_of(page), timing.gap_of(page) - gap_frames(code)
         verdict = self._before_b(page, lengths, gap, code.timing_ms, settled)
         return self._of_b(page, lengths, gap, code.timing_ms, settled) if verdict == PENDING else verdict
 

@@ -6,7 +6,7 @@ spent, so that the end of one stacked page and the start of the next are not tak
 
 from toneout.compat import const
 from toneout.hearing import near_misses, timing
-from toneout.hearing.codes import how_far
+from toneout.hearing.codes import gap_frames, how_far
 from toneout.hearing.judging import PAGE, PENDING, Judge
 from toneout.hearing.strangers import page_ending_in
 from toneout.hearing.surroundings import ONE_PITCH, Surroundings, precedes
@@ -128,7 +128,7 @@ class Pages:
                 step = after.hz - tone.hz if rises else tone.hz - after.hz  # The code reversed is not the code.
                 gap = after.start - tone.end
                 if step > ONE_PITCH and gap < _LONGEST_EXPLAINED_GAP and tone.grade and precedes(tone, after):
-                    claim = gap <= LONGEST_GAP + frames(code.gap_ms), tone.unspent() * tone.size
+                    claim = gap <= LONGEST_GAP + gap_frames(code), tone.unspent() * tone.size
                     if claim > most and self._codes.accepts(code.tones[place], tone.hz):
                         best, most = tone, claim
             if not best:
@@ -146,10 +146,10 @@ class Pages:
         if timing.is_cut_short(last.length(), code.timing_ms[place]):
             return False
         for tone in self._recent:
-            in_time = tone.start - last.end <= LONGEST_GAP + frames(code.gap_ms)
+            in_time = tone.start - last.end <= LONGEST_GAP + gap_frames(code)
             if in_time and precedes(last, tone) and self._codes.accepts(code.tones[place + 1], tone.hz):
                 return tone.stage == _OPEN and not tone.explained
-        return now - last.end <= frames(code.gap_ms) + _FOLLOWER_HEARD
+        return now - last.end <= gap_frames(code) + _FOLLOWER_HEARD
 
     def _explain(self, refusals: list, now: int) -> None:
         """Say which rule refused the likeliest of the codes that some tones spell."""
