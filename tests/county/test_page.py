@@ -16,6 +16,7 @@ from tests.support.station import FIRE
 
 IDS = ("station-35", "station-36")
 ALL_CALL = '[[page]]\nname = "County"\ntones = [1000]\nkind = "all_call"\n'
+NO_REPEATS = "[incident]\nrepeat_seconds = 0\n"  # No minute passes between a page and its re-tone here.
 HOSTILE = "<img src=x onerror=alert(1)> & co"
 
 
@@ -58,7 +59,9 @@ def world(tmp_path):
         now = datetime.now().astimezone().isoformat()
         stations = [
             stack.enter_context(
-                Live(mqtt_section(broker.port, user=each), now, 'county = "lackawanna"', FIRE + ALL_CALL).running()
+                Live(
+                    mqtt_section(broker.port, user=each), now, 'county = "lackawanna"', FIRE + ALL_CALL + NO_REPEATS
+                ).running()
             )
             for each in IDS
         ]

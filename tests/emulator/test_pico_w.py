@@ -26,6 +26,12 @@ name = "Fire"
 tones = [910.0, 2932.0]
 siren = true
 
+[siren]
+after_reset = false
+
+[incident]
+repeat_seconds = 0  # Each step sends the same code.
+
 [radio]
 ack = "mdc1200"
 unit_id = "3501"
@@ -117,7 +123,8 @@ def test_a_pico_w_from_page_to_update(tmp_path):
     files = all_files(station)
     files["/main.py"] += OLDER
     board = EmulatedStation(station, pico_w_image(), 1_900_000_000, files)
-    assert board.boot()["utc"] == pytest.approx(1_900_000_000, abs=3)
+    assert board.boot()["utc"] == pytest.approx(1_900_000_000 + board.chip.seconds, abs=1.5)
+    assert board.chip.seconds < 5
     an_off_air_page_on_a_buzzing_line_closes_the_siren_pin(board)
     the_acknowledgement_can_be_read_from_the_pwm_pin(board)
     no_sample_was_lost_and_the_code_runs_from_flash(board)

@@ -91,7 +91,7 @@ def test_ntfy_gets_the_name_intact_and_a_late_call_quietly(server, name):
         station.page(then=0)
         station.deliver()
         station.port.network.plugged = False
-        station.push("ack", then=2)
+        station.push("ack", then=62)  # Any sooner, the same code would be that dispatch sent again.
         station.page(then=600)
         station.port.network.plugged = True
         station.until(lambda: server.taken[1:])

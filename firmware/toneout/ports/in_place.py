@@ -80,27 +80,19 @@ def _point_at_flash(function: ptr32, module: int, table: ptr16, blocks: ptr32): 
         at += 3
 
 
-def table_of(module: object) -> bytes:
-    return _head.archive.trailer(module.__file__)  # type: ignore[attr-defined]
-
-
-def functions_of(module: object) -> "Any":
-    for value in module.__dict__.values():
-        for each in value.__dict__.values() if type(value) is type else (value,):
-            if type(each) in (type(settle), type(functions_of), type(_point_at_flash)):
-                yield each
+def _generator() -> "Any":
+    yield
 
 
 def settle(name: str) -> None:
     module = sys.modules[name]
-    table = table_of(module)
-    for function in functions_of(module):
-        _point_at_flash(id(function), id(module), table, blocks)  # type: ignore
-    if settled is not None and name not in settled:
-        settled.append(name)
+    table = _head.archive.trailer(module.__file__)
+    for value in module.__dict__.values():
+        for each in value.__dict__.values() if type(value) is type else (value,):
+            if type(each) in (type(settle), type(_generator), type(_point_at_flash)):
+                _point_at_flash(id(each), id(module), table, _blocks)  # type: ignore
 
 
 _head: "Any" = sys.modules["firmware"]
-blocks = _block_addresses(_head.__file__, _WatchedFlash())
+_blocks = _block_addresses(_head.__file__, _WatchedFlash())
 del _block_addresses, _WatchedFlash  # Their code is in the heap, and is not needed again.
-settled: "list[str] | None" = []  # For rp2_tidy.py, until it has run.

@@ -3,7 +3,6 @@
 import gc
 import json
 import os
-import sys
 
 from toneout import VERSION
 from toneout.compat import const, unload
@@ -55,9 +54,6 @@ def start(runner: "Runner") -> None:
     station = app.station
 
     failed += _failed("keypad_self_test", app.config.get("keypads")) + _failed("mdc_self_test", app.config.get("mdc"))
-    if "toneout.ports.in_place" in sys.modules:
-        __import__("toneout.ports.rp2_tidy", None, None, ("tidy",)).tidy()  # type: ignore[attr-defined]
-        unload("toneout.ports.rp2_tidy")
     if failed:
         # It listens all the same: a doubtful decoder is better than none.
         station.emit("crash", "self_test", kernels=failed)

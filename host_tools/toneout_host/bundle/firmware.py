@@ -45,7 +45,7 @@ _PASSING = (
 )
 # Viper that is long and runs briefly, so it too runs from flash. What touches every sample stays in RAM.
 _BRIEF_KERNELS = tuple(
-    f"toneout/hearing/{name}." for name in ("background", "buried", "history", "peak", "plain", "tracker")
+    f"toneout/hearing/{name}." for name in ("background", "buried", "history", "peak", "plain", "survey", "tracker")
 )
 _IN_PLACE = "toneout/ports/in_place.py"
 _SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"

@@ -108,29 +108,23 @@ def _lengthened(module: bytes, code: _Code, more: int) -> bytes:
     )
 
 
-def _with_viper_placed(module: bytes, position: int) -> tuple[bytes, list[tuple[int, int]]]:
-    """The module, padded so that each viper function can run where it lies, and their spans."""
-    spans = []
-    for place, unpadded in enumerate(_codes(module)):
-        if unpadded.kind == _VIPER:
-            before, code = _codes(module)[place - 1 : place + 1]
-            for more in range(_BLOCK_BYTES):
-                padded = _lengthened(module, before, more)
-                start = code.start + len(padded) - len(module)
-                if _lies_whole(position + start, code.length, _WORD_BYTES):
-                    module = padded
-                    spans.append((start, code.length))
-                    break
-    # Padding a function can lengthen its header, which moves it. Such a one stays in the heap.
-    starts = {code.start for code in _codes(module)}
-    return module, [span for span in spans if span[0] in starts]
-
-
 def with_trailer(module: bytes, position: int, viper_too: bool = False) -> bytes:
-    """A module that starts at `position`, its table, and the table's length. Code split by a block is left out."""
-    module, spans = _with_viper_placed(module, position) if viper_too else (module, [])
+    """A module that starts at `position`, padded so that its functions can run in place, and their table."""
+    unpadded = _codes(module)
+    alignments = {_BYTECODE: 1, _VIPER: _WORD_BYTES} if viper_too else {_BYTECODE: 1}
+    wanted = [place for place, code in enumerate(unpadded) if place and code.kind in alignments]
+    codes = unpadded
+    for place in wanted:
+        before, code = codes[place - 1 : place + 1]
+        for more in range(_BLOCK_BYTES):
+            padded = _lengthened(module, before, more)
+            if _lies_whole(position + code.start + len(padded) - len(module), code.length, alignments[code.kind]):
+                module, codes = padded, _codes(padded) if more else codes
+                break
     table = b""
-    for start, length in spans + function_spans(module):
-        if _lies_whole(position + start, length):
-            table += _ENTRY.pack(length, *place_in_blocks(position + start))
+    for place in wanted:
+        start, length = position + codes[place].start, unpadded[place].length
+        # Padding a function can lengthen its header, which moves it. It may then have to stay in the heap.
+        if _lies_whole(start, length, alignments[codes[place].kind]):
+            table += _ENTRY.pack(length, *place_in_blocks(start))
     return module + table + bytes(2) + struct.pack(">H", len(table) + 2)
