@@ -1,7 +1,7 @@
 import pytest
 
 from toneout_host.bundle.folding import fold
-from toneout_host.bundle.renaming import rename
+from toneout_host.bundle.renaming import _stock_names, rename
 from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
 
@@ -76,3 +76,11 @@ def test_a_constant_that_is_reached_through_its_module_is_refused():
     user = "from toneout.hearing import shared\nX = shared.BINS\n"
     with pytest.raises(ToolError, match=r"user\.py, line 2: import BINS by name"):
         fold({"toneout/hearing/shared.py": "BINS = const(4)\n", "toneout/hearing/user.py": user})
+
+
+def test_the_roms_names_go_first_to_what_every_station_loads():
+    optional = "".join(f"number_{n} = {n}\n" for n in range(4000))
+    sources = {"links/a.py": optional, "station.py": "zone_of_ours = 1\n"}
+    last, first = (rename(sources, (), paths)["station.py"].split()[0] for paths in ((), ("links/",)))
+    in_rom = _stock_names()[0]
+    assert first in in_rom and last not in in_rom

@@ -30,7 +30,7 @@ NOTHING = ""  # No pager would open on them, and they are not worth a line in th
 
 _UNEVEN = const(4)  # times: 12 dB between the sizes of buried tones,
 _UNEVEN_BY_PITCH = const(3)  # or this times the ratio of their pitches, for a radio's de-emphasis
-_BEYOND_A_B = const(125)  # frames: 4 s, by which a long tone must outlast a B of the same pitch
+BEYOND_A_B = const(125)  # frames: 4 s, by which a long tone must outlast a B of the same pitch
 _ALREADY_SOUNDING = const(8)  # frames from the start of listening,
 _ALREADY_BURIED = const(40)  # or for a tone that has to be found first
 _UNCOVERED_PERCENT = const(90)  # of its frames in which a long tone that may be a whistle must be the strongest peak
@@ -144,7 +144,7 @@ class Judge:
     def lone(self, tone: "Tone", ms: int, settled: bool) -> str:
         """The verdict on a single tone that should last `ms`. It has only its length to show that it is no whistle."""
         around, length, faint = self._around, tone.length(), tone.is_faint()
-        if tone.spent and (tone.spent - tone.start > LONG_TONE or tone.unspent() < _BEYOND_A_B):
+        if tone.spent and (tone.spent - tone.start > LONG_TONE or tone.unspent() < BEYOND_A_B):
             return NOTHING
         if faint and tone.is_near_the_hum():
             return NOTHING

@@ -7,7 +7,7 @@ spent, so that the end of one stacked page and the start of the next are not tak
 from toneout.compat import const
 from toneout.hearing import near_misses, timing
 from toneout.hearing.codes import gap_frames, how_far
-from toneout.hearing.judging import PAGE, PENDING, Judge
+from toneout.hearing.judging import BEYOND_A_B, PAGE, PENDING, Judge
 from toneout.hearing.strangers import page_ending_in
 from toneout.hearing.surroundings import ONE_PITCH, Surroundings, precedes
 from toneout.hearing.timing import CAUTIOUS, LONGEST_GAP, OUTLASTING, SHORTEST_A, USUAL_B, USUAL_LONG_MS, frames
@@ -74,7 +74,8 @@ class Pages:
             after = self._around.after(tone)
             patience = _FOLLOWER_HEARD if tone.grade > BURIED_TONE else _FOLLOWER_FOUND
             settled = after.length() >= SHORTEST_A if after else now - tone.end > patience
-        waits = tone.grade and self._consider(tone, settled, now)
+        accounted_for = tone.spent and tone.unspent() < BEYOND_A_B
+        waits = tone.grade and not accounted_for and self._consider(tone, settled, now)
         return settled and not waits
 
     def _consider(self, last: "Tone", settled: bool, now: int) -> bool:

@@ -6,8 +6,8 @@ where its functions lie. A function is pointed at the flash only if the bytes th
 on a MicroPython that lays its objects out differently nothing matches, and everything stays in the heap.
 
 littlefs never moves the data of a file that is not written. firmware.mpy must not be replaced while its modules are
-loaded, which is why maintenance begins with a soft reset. The table lists viper code only where it is long and
-runs briefly; the rest stays in RAM, where it runs faster.
+loaded, which is why maintenance begins with a soft reset. The table lists the page decoder's viper code too;
+other viper code stays in RAM.
 """
 
 import sys

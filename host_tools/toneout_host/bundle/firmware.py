@@ -43,9 +43,17 @@ _PASSING = (
     "toneout/store/sections/",
     "toneout/store/validate",
 )
-# Viper that is long and runs briefly, so it too runs from flash. What touches every sample stays in RAM.
-_BRIEF_KERNELS = tuple(
-    f"toneout/hearing/{name}." for name in ("background", "buried", "history", "peak", "plain", "survey", "tracker")
+# The page decoder's viper runs from flash too: its 21 KB would not fit the heap, and each loop fits the flash's cache.
+_VIPER_IN_PLACE = "toneout/hearing/"
+_VIPER_IN_RAM = ("toneout/hearing/keypad", "toneout/hearing/mdc")
+# The plainest station loads none of these.
+_OPTIONAL = (
+    "microdot/",
+    "toneout/links/",
+    "toneout/ports/network",
+    "toneout/hearing/keypad",
+    "toneout/hearing/mdc",
+    "toneout/station/knox",
 )
 _IN_PLACE = "toneout/ports/in_place.py"
 _SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"
@@ -113,7 +121,8 @@ def pack(head: bytes, members: dict[str, bytes], settling: Container[str] = ()) 
         if name.endswith(".mpy") and name[1:].startswith(_PASSING):
             data = b"z" + zlib.compress(data, 9, wbits=-10)
         elif name[1:] in settling:
-            data = b"-" + with_trailer(data, len(body) + 1, name[1:].startswith(_BRIEF_KERNELS))
+            viper_too = name[1:].startswith(_VIPER_IN_PLACE) and not name[1:].startswith(_VIPER_IN_RAM)
+            data = b"-" + with_trailer(data, len(body) + 1, viper_too)
         elif name.endswith(".mpy"):
             data = b"-" + data
         body += data
@@ -129,7 +138,7 @@ def prepared(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
     sources, data = _gather(facts)
     scripts = [(ENTRY_SCRIPTS / name).read_text(encoding="utf-8") for name in ("boot.py", "main.py")]
     sources = {path: trim(text) + _SETTLE * _settles(path, text, facts) for path, text in fold(sources).items()}
-    sources = rename(sources, scripts)
+    sources = rename(sources, scripts, _OPTIONAL)
     # MicroPython needs no __init__ to see a package, and an empty one would still cost heap.
     return {path: text for path, text in sources.items() if text.strip() or not path.endswith("__init__.py")}, data
 

@@ -121,8 +121,11 @@ def _spare_names(in_rom: set[str], taken: set[str]) -> Iterator[str]:
                 yield name
 
 
-def rename(sources: dict[str, str], outsiders: Iterable[str] = ()) -> dict[str, str]:
-    """`sources` is the whole program, by path. `outsiders` are scripts that use it and are not renamed."""
+def rename(sources: dict[str, str], outsiders: Iterable[str] = (), optional: tuple[str, ...] = ()) -> dict[str, str]:
+    """`sources` is the whole program, by path. `outsiders` are scripts that use it and are not renamed.
+
+    The ROM has too few names for all. Those that only paths beginning with one of `optional` use are served last.
+    """
     in_rom, stock = _stock_names()
     trees = [ast.parse(source) for source in sources.values()]
     tokens = {path: _name_tokens(source) for path, source in sources.items()}
@@ -134,7 +137,9 @@ def rename(sources: dict[str, str], outsiders: Iterable[str] = ()) -> dict[str, 
     pieces = set().union(*map(_pieces, trees))
     ours = {name for name in ours if not any(piece in name for piece in pieces)}
     spare = _spare_names(in_rom, set(modules_using) | pinned | _MEANINGFUL)
-    table = dict(zip(sorted(ours, key=lambda name: (-modules_using[name], name)), spare, strict=False))
+    always = {token.string for path, found in tokens.items() if not path.startswith(optional) for token in found}
+    in_turn = sorted(ours, key=lambda name: (name not in always, -modules_using[name], name))
+    table = dict(zip(in_turn, spare, strict=False))
 
     renamed = {}
     for path, source in sources.items():
