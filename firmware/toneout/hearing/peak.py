@@ -2,6 +2,7 @@
 
 from toneout.compat import const, ptr16, ptr32, viper
 from toneout.hearing.fields import (
+    AUDIBLE,
     BIN,
     BURST_FRAMES,
     BURST_FREQUENCY,
@@ -29,6 +30,7 @@ from toneout.hearing.fields import (
 from toneout.hearing.spectrum import BIAS, SINE
 
 _FAINTEST_PEAK = const(100)  # a power, of -66 dBFS
+_RESIDUE_BITS = const(5)  # 15 dB under the background, a faint peak is only what its weakest lines leave over
 _LEAST_SHARE = const(22)  # white noise's strongest peak has about 12
 _STEADY_WITHIN = 3 * HZ  # from one frame to the next
 _BURST_SHARE = const(32)  # to begin one: a tone 8 dB under white noise
@@ -83,8 +85,9 @@ def follow_peak(peak: ptr32, real: ptr16, imag: ptr16, found: ptr32) -> int:
         power = centre + below + above
         total = found[FRESH]
         share = (power << 8) // (total + 1) if power < 0x400000 else power // ((total >> 8) + 1)
+        faintest = _FAINTEST_PEAK if found[AUDIBLE] else _FAINTEST_PEAK + ((found[TOTAL] - total) >> _RESIDUE_BITS)
         # A bin with a much stronger neighbor is only the skirt of a line, or of a tone outside the range.
-        if share < _LEAST_SHARE or power < _FAINTEST_PEAK or (below + above) >> 1 > centre:
+        if share < _LEAST_SHARE or power < faintest or (below + above) >> 1 > centre:
             share = 0
         else:
             # Under a Hann window a tone lies 2 (above - below) / (below + 2 centre + above) bins from the centre.

@@ -46,7 +46,7 @@ _PASSING = (
 # The page decoder's viper runs from flash too: its 21 KB would not fit the heap, and each loop fits the flash's cache.
 _VIPER_IN_PLACE = "toneout/hearing/"
 _VIPER_IN_RAM = ("toneout/hearing/keypad", "toneout/hearing/mdc")
-# The plainest station loads none of these.
+# The plainest station listens without any of these.
 _OPTIONAL = (
     "microdot/",
     "toneout/links/",
@@ -54,6 +54,11 @@ _OPTIONAL = (
     "toneout/hearing/keypad",
     "toneout/hearing/mdc",
     "toneout/station/knox",
+    "toneout/station/schedule",
+    "toneout/hearing/hum",
+    "toneout/ports/player",
+    "toneout/ports/rp2_player",
+    "toneout/ports/stopping",
 )
 _IN_PLACE = "toneout/ports/in_place.py"
 _SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"
