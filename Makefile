@@ -28,7 +28,6 @@ PARTS := everyday sensitivity false_alarms decode_speed signalling county year \
 	board hearing_board signalling_board store network_board web_saving
 sensitivity_OPTIONS := --plot docs/images/sensitivity.png
 everyday_OPTIONS := --seed 11
-false_alarms_OPTIONS := --hours 6
 
 bench: .venv/installed-dev
 	@status=0; $(foreach part,$(PARTS),echo "== $(part)"; \

@@ -27,7 +27,7 @@ from toneout.hearing.spectrum import BIAS, SINE
 AUDIBLE_POWER = (FAINTEST_BURIED_SIZE >> 4) * (FAINTEST_BURIED_SIZE >> 4)
 VOTES_NEEDED = const(45000)  # squared; a vote is 64 long
 
-_BIT_LENGTHS = bytes(len(bin(n)) - 2 for n in range(256))
+_BIT_LENGTHS = bytes(len(bin(n)) - 2 for n in range(16))
 
 
 @viper
@@ -93,6 +93,9 @@ def mark(
             while x >> 8:
                 x >>= 8
                 made += 64
+            if x >> 4:
+                x >>= 4
+                made += 32
             made += bit_lengths[x] << 3
             # Three signs give the octant of the phase, without a branch.
             x = real[index] - BIAS
