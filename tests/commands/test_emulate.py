@@ -43,8 +43,8 @@ def test_it_reports_what_simulate_does_and_then_the_load(inputs):
 
     assert len(decisions(emulated)) >= 4
     for ours, theirs in zip(decisions(emulated), decisions(simulated), strict=True):
-        # A run is written to flash before its relay closes, which takes no time in the simulator.
-        write_seconds = 0.08 if ours[1] == "siren" else 0
+        # A run is written to flash before its relay closes and the page is told of. That takes the simulator no time.
+        write_seconds = 0.08 if ours[1] in ("siren", "Fire") else 0
         assert ours[:3] == theirs[:3] and ours[3] == pytest.approx(theirs[3] + write_seconds, abs=0.1)
     load = emulated[-1]
     assert (
