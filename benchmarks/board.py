@@ -27,7 +27,7 @@ from toneout_host.emulator.station import EmulatedStation
 from toneout_host.paths import user_cache
 from toneout_host.signals.tones import RATE, Audio, join, page, silence, to_pcm
 from toneout_host.signals.voice import speech
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 A_TONES = (600.9, 634.5, 669.9, 707.3, 746.8, 788.5, 879.0, 928.1)
 B_TONES = (832.5, 979.9, 1034.7, 1092.4, 1153.4, 1217.8, 1285.8, 1357.6)

@@ -23,9 +23,9 @@ from tests.support.online import PASSWORD, county_file, mqtt_section
 from tests.support.station import HEAD, Ear
 from toneout.app import App
 from toneout.ports.base import Port
-from toneout_host.host_network import HostNetwork
-from toneout_host.memory_files import MemoryFiles
-from toneout_host.station_file import parse_station
+from toneout_host.simulator.host_network import HostNetwork
+from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.stations.station_file import parse_station
 
 ALL_CALL = '[[page]]\nname = "County"\ntones = [1000]\nkind = "all_call"\n'
 ROUNDS = 5

@@ -32,8 +32,8 @@ def _make_channel(path: Path, minutes: int, rate: int, codec: str) -> None:
     import soxr
 
     from toneout_host.signals import alerts, damage, voice
+    from toneout_host.signals.tone_tables import QUICK_CALL
     from toneout_host.signals.tones import RATE, join, page, silence
-    from toneout_host.tone_tables import QUICK_CALL
 
     with av.open(str(path), "w") as container:
         stream: Any = container.add_stream(codec, rate=rate, layout="mono")
@@ -49,7 +49,7 @@ def _make_channel(path: Path, minutes: int, rate: int, codec: str) -> None:
 
 
 def _make_station(path: Path) -> None:
-    from toneout_host.tone_tables import QUICK_CALL
+    from toneout_host.signals.tone_tables import QUICK_CALL
 
     codes = [[QUICK_CALL[10 + number % 30], QUICK_CALL[45 + number % 17]] for number in range(64)]
     pages = "".join(f'[[page]]\nname = "{code}"\ntones = {code}\n' for code in codes)

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from toneout_host.kernels.hearing import fast_hearing
 from toneout_host.paths import user_cache
 from toneout_host.signals import damage
+from toneout_host.signals.tone_tables import PLECTRON, QUICK_CALL
 from toneout_host.signals.tones import RATE, Audio, join, page, silence, to_pcm
-from toneout_host.tone_tables import PLECTRON, QUICK_CALL
 
 LEVEL_DBFS = -30.0  # leaves room for noise 21 dB above the tones
 Signal = dict[str, Any]

@@ -28,13 +28,13 @@ from tests.support.online import KEY
 from tests.support.outside import IMAGE_NAME
 from tests.support.servers import WebServer, certificates, dns_reply, sntp_reply
 from tests.support.station import FIRE, HEAD
-from toneout_host.boards import load_board
 from toneout_host.bundle import all_files
 from toneout_host.county.alerts import signed_command
 from toneout_host.emulator.station import EmulatedStation
 from toneout_host.paths import user_cache
 from toneout_host.signals import tones
-from toneout_host.station_file import parse_station
+from toneout_host.stations.boards import load_board
+from toneout_host.stations.station_file import parse_station
 
 _KEEP_ALIVE = re.compile(b"(\0\4MQTT\4.)..", re.DOTALL)
 UTC = time.time() + 60  # The certificate for the TLS trial is made at run time.
@@ -119,7 +119,7 @@ class Router:
 
 
 def board(text: str) -> EmulatedStation:
-    with patch("toneout_host.station_file.load_board", return_value=load_board("pico_w") | {"tls": True}):
+    with patch("toneout_host.stations.station_file.load_board", return_value=load_board("pico_w") | {"tls": True}):
         station = parse_station(HEAD + FIRE + text, board="pico_w")
     return EmulatedStation(
         station, user_cache() / IMAGE_NAME, None, all_files(station, public_servers=False), bool(text)

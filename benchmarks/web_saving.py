@@ -15,7 +15,7 @@ from toneout_host.bundle.firmware import compile_module
 from toneout_host.emulator.station import EmulatedStation
 from toneout_host.paths import user_cache
 from toneout_host.signals.tones import page, to_pcm
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 IMAGE = user_cache() / "RPI_PICO_W-20250415-v1.25.0.uf2"
 NOON_UTC = 1_799_773_200

@@ -10,7 +10,7 @@ from toneout_host.signals.keypad import keypad
 from toneout_host.signals.tones import join, page, silence, to_pcm
 from toneout_host.signals.voice import speech
 from toneout_host.simulator import Simulation
-from toneout_host.station_file import load_station
+from toneout_host.stations.station_file import load_station
 
 
 def document(rig):

@@ -7,7 +7,7 @@ from typing import Any
 
 from docs.wiring import circuits
 from docs.wiring.circuits import VALUES, shown
-from toneout_host.boards import board_names, load_board
+from toneout_host.stations.boards import board_names, load_board
 
 # The 40-pin header of every Pico: each GPIO's place, with a ground at 3, 8, 13, 18, 23 and 28.
 _HEADER = dict(enumerate(place for place in range(1, 30) if place % 5 != 3)) | {26: 31, 27: 32, 28: 34}

@@ -17,7 +17,7 @@ from toneout_host.bench.view import frame
 from toneout_host.errors import InputError
 from toneout_host.paths import SEEDS
 from toneout_host.signals.tones import page
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 RADIO = {"level": -18, "noise": None, "offset": 0, "path": "Clean"}
 

@@ -14,7 +14,7 @@ from toneout_host.bench import guard
 from toneout_host.bench.rig import Rig
 from toneout_host.bench.server import Bench
 from toneout_host.signals.tones import page, to_pcm
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 
 @pytest.fixture(scope="module")

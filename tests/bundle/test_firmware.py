@@ -6,12 +6,12 @@ from littlefs import UserContext
 
 from tests.support.outside import micropython
 from toneout.explain import sentences
-from toneout_host.boards import board_names, load_board
+from toneout_host.board_page.packing import packed
 from toneout_host.bundle.firmware import MAX_BYTES, build_firmware, compile_module, facts_of, prepared
 from toneout_host.bundle.places import function_spans, place_in_blocks, with_trailer
 from toneout_host.emulator.images import filesystem
 from toneout_host.errors import ToolError
-from toneout_host.web_page import packed
+from toneout_host.stations.boards import board_names, load_board
 
 
 @pytest.mark.parametrize("name", ["pico_w", "esp32"])

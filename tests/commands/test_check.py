@@ -6,7 +6,7 @@ import pytest
 from tests.support.outside import ROOT, micropython, toneout
 from tests.support.station import FIRE, HEAD
 from toneout_host.errors import InputError
-from toneout_host.station_file import load_station, parse_station
+from toneout_host.stations.station_file import load_station, parse_station
 
 STATIONS = sorted((ROOT / "seeds" / "stations").glob("*.toml"))
 KEYS = ("name", "pages", "receiver", "siren", "whistles", "incident", "alerts", "supervision", "outputs", "timed")

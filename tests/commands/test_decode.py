@@ -17,7 +17,7 @@ from toneout_host.signals import alerts
 from toneout_host.signals.keypad import keypad
 from toneout_host.signals.mdc import mdc
 from toneout_host.signals.tones import join, page, silence, to_pcm
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 PAGE = join(silence(0.5), page([600.9, 832.5]), silence(1))
 STATION = """

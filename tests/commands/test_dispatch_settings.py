@@ -9,7 +9,7 @@ from tests.support.station import FIRE, HEAD, Rig
 from toneout.explain import explain
 from toneout_host.errors import InputError
 from toneout_host.journals.summary import as_lines, summarise
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 PAGE = '[[page]]\nname = "Other"\n'
 EVERYTHING = f"""{HEAD}{FIRE}hours = ["9am-5pm"]

@@ -12,15 +12,16 @@ from tests.support.outside import pico_w_image
 from tests.support.unix_board import STATION, UnixBoard
 from toneout.store.journal import Journal
 from toneout.store.settings import Settings
-from toneout_host import bundle, flasher, stock_micropython
-from toneout_host.boards import board_names, load_board
+from toneout_host import bundle
 from toneout_host.commands import flash as command
-from toneout_host.connection import connect, find_port
+from toneout_host.device import flasher, stock_micropython
+from toneout_host.device.connection import connect, find_port
 from toneout_host.emulator.images import files_in
 from toneout_host.errors import InputError, ToolError
-from toneout_host.memory_files import MemoryFiles
 from toneout_host.signals.tones import page, to_pcm
-from toneout_host.station_file import parse_station
+from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.stations.boards import board_names, load_board
+from toneout_host.stations.station_file import parse_station
 
 RENAMED = STATION.replace("Station 35", "Station 36")
 
@@ -186,7 +187,7 @@ def test_a_new_rp2_gets_the_given_image_on_its_boot_drive(tmp_path):
 
 @pytest.mark.parametrize(("ports", "cause"), [([], "No board was found"), (["COM3", "COM4"], "COM3, COM4")])
 def test_it_does_not_guess_the_port(monkeypatch, ports, cause):
-    monkeypatch.setattr("toneout_host.connection.likely_ports", lambda: ports)
+    monkeypatch.setattr("toneout_host.device.connection.likely_ports", lambda: ports)
     with pytest.raises(ToolError, match=cause):
         find_port(None)
 

@@ -10,10 +10,10 @@ from tests.support.outside import program, toneout
 from tests.support.sound_card import sound  # noqa: F401
 from toneout_host.audio.read import read_all
 from toneout_host.commands.generate import run
-from toneout_host.dispatcher import page_audio
 from toneout_host.errors import InputError, ToolError
 from toneout_host.paths import SEEDS
-from toneout_host.station_file import load_station
+from toneout_host.simulator.dispatcher import page_audio
+from toneout_host.stations.station_file import load_station
 
 
 @pytest.fixture(autouse=True)

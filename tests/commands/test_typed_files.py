@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.station import FIRE, HEAD
 from toneout_host.county.settings import load_settings
+from toneout_host.device.pull.update import save
 from toneout_host.errors import InputError
-from toneout_host.pull.update import save
-from toneout_host.station_file import load_station, parse_station
+from toneout_host.stations.station_file import load_station, parse_station
 
 USER = '[[user]]\nname = "dispatch"\npassword = "long enough to do"\n'
 

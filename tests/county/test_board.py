@@ -10,7 +10,7 @@ from toneout_host.county.alerts import Alerts
 from toneout_host.county.board import Board
 from toneout_host.county.calls import Call, Rule
 from toneout_host.county.settings import Listed
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 KEY = "k" * 16
 NOW = 1_800_000_000

@@ -14,7 +14,7 @@ from toneout_host.bundle import all_files
 from toneout_host.emulator.station import EmulatedStation
 from toneout_host.signals.acks import read_acks
 from toneout_host.signals.tones import page, to_pcm
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 STATION = """
 [station]

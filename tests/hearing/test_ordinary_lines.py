@@ -11,8 +11,8 @@ from tests.support.hearing import outcomes, over_hiss, padded
 from toneout.explain import sentences
 from toneout_host.kernels.hearing import fast_hearing
 from toneout_host.signals import alerts
+from toneout_host.signals.tone_tables import GE_TYPE_99, PLECTRON, QUICK_CALL
 from toneout_host.signals.tones import RATE, join, page, silence, to_pcm, tone
-from toneout_host.tone_tables import GE_TYPE_99, PLECTRON, QUICK_CALL
 
 OURS = [600.9, 832.5]
 

@@ -7,8 +7,8 @@ from benchmarks.hearing_cases import DAMAGE, code, county, hear, neighbours, pag
 from tests.support.hearing import outcomes, padded
 from toneout.explain import explain
 from toneout_host.signals import alerts, damage, voice
+from toneout_host.signals.tone_tables import GE_TYPE_99
 from toneout_host.signals.tones import RATE, join, page, silence, tone
-from toneout_host.tone_tables import GE_TYPE_99
 
 OURS = [600.9, 832.5]
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from tests.support.unix_board import UnixBoard
-from toneout_host import monitor
-from toneout_host.connection import Connection
+from toneout_host.device import monitor
+from toneout_host.device.connection import Connection
 from toneout_host.errors import ToolError
 from toneout_host.signals import tones
 

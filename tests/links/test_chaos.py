@@ -19,7 +19,7 @@ from toneout.store.files import Files
 from toneout.store.journal import Journal
 from toneout.store.settings import Settings
 from toneout_host.signals import tones
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 RING_MS = 768  # The audio that an RP2040 can hold while it is busy.
 

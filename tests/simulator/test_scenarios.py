@@ -3,10 +3,10 @@ import json
 import pytest
 
 from tests.support.outside import reference, toneout
-from toneout_host.counties import county_names
 from toneout_host.errors import InputError
 from toneout_host.simulator import Simulation
 from toneout_host.simulator.scenario import FOLDER, load_scenario, play, scenario_names
+from toneout_host.stations.counties import county_names
 
 STARTER = FOLDER.parent / "stations" / "starter.toml"
 SCENARIO = """

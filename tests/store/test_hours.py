@@ -8,7 +8,7 @@ import pytest
 from toneout.calendar import date_of, within
 from toneout.station.clock import Clock
 from toneout.store.hours import read_exception, read_hours, read_moment
-from toneout_host import zones
+from toneout_host.stations import zones
 
 WEEKDAYS, WEEKEND, DAILY = 31, 96, 127
 

@@ -7,9 +7,9 @@ import pytest
 from tests.support.outside import ROOT
 from tests.support.station import FIRE, HEAD
 from toneout.store.sections.network import slug
-from toneout_host.boards import board_names, load_board
 from toneout_host.errors import InputError
-from toneout_host.station_file import parse_station
+from toneout_host.stations.boards import board_names, load_board
+from toneout_host.stations.station_file import parse_station
 
 MQTT = '[mqtt]\nhost = "10.0.0.1"\n'
 HOOK = '[webhook]\nsecret = "sixteen letters."\n'

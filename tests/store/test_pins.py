@@ -3,10 +3,10 @@ import pytest
 from tests.support.outside import toneout
 from tests.support.unix_board import STATION
 from toneout.station.station import BUTTONS, SWITCHES
-from toneout_host.boards import BOARD_HELP, board_names, load_board
 from toneout_host.errors import InputError
 from toneout_host.paths import SEEDS
-from toneout_host.station_file import load_station, parse_station
+from toneout_host.stations.boards import BOARD_HELP, board_names, load_board
+from toneout_host.stations.station_file import load_station, parse_station
 
 KNOX = '[[knox]]\nname = "Rescue 35"\ncode = "4417093"\n'
 RADIO = '[radio]\nack = "mdc1200"\nunit_id = "3501"\n'

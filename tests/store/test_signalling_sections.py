@@ -7,7 +7,7 @@ import pytest
 from tests.support.outside import micropython
 from tests.support.station import FIRE, HEAD
 from toneout_host.errors import InputError
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 SECRET = "GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ"
 KNOX = '[[knox]]\nname = "Rescue 35"\n'

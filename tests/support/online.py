@@ -11,7 +11,7 @@ from tests.support.station import FIRE, Rig
 from toneout_host.county.service import County
 from toneout_host.county.settings import load_settings
 from toneout_host.county.web import serve
-from toneout_host.host_network import HostNetwork
+from toneout_host.simulator.host_network import HostNetwork
 
 KEY = "the alert key of this test"
 PASSWORD = "a dispatcher's password"

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from toneout_host.simulator import Simulation
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 HEAD = '[station]\nname = "Station 35"\ntimezone = "America/New_York"\n'
 FIRE = '[[page]]\nname = "Fire"\ntones = [600.9, 832.5]\nsiren = true\n'

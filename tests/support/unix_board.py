@@ -14,9 +14,9 @@ import numpy as np
 
 from tests.support.outside import program
 from toneout_host.bundle import all_files
-from toneout_host.connection import parse_event
+from toneout_host.device.connection import parse_event
 from toneout_host.emulator.images import files_in, filesystem_image
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 
 MACHINES = {
     "pico2_w": "Raspberry Pi Pico 2 W with RP2350",

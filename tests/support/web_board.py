@@ -16,11 +16,11 @@ import numpy as np
 from tests.support.outside import ROOT, program
 from toneout.store.files import Files
 from toneout.store.settings import Settings
+from toneout_host.board_page.packing import packed
 from toneout_host.bundle.folding import fold
 from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
-from toneout_host.station_file import parse_station
-from toneout_host.web_page import packed
+from toneout_host.stations.station_file import parse_station
 
 PASSWORD = "correct horse 35"
 SECRETS = ("4417093", "wifi-secret-1", "broker-secret-2", "label-secret-3", PASSWORD, "pbkdf2")

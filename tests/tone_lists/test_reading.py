@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from tests.support.outside import reference
 from toneout_host.errors import InputError
-from toneout_host.station_file import parse_station
+from toneout_host.stations.station_file import parse_station
 from toneout_host.tone_lists.codes import Code
 from toneout_host.tone_lists.numbers import read_numbers
 from toneout_host.tone_lists.pages import as_table, give_names, matching

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from toneout.store.section import suggest
-from toneout_host.coded_pages import coded_audio, signal_of
 from toneout_host.errors import InputError
 from toneout_host.signals import alerts, damage, fm, voice
 from toneout_host.signals.keypad import keypad
 from toneout_host.signals.mdc import mdc
 from toneout_host.signals.tones import RATE, Audio, join, page, silence
+from toneout_host.stations.coded_pages import coded_audio, signal_of
 from toneout_host.tone_lists.codes import quoted
 from toneout_host.tone_lists.numbers import read_number, read_numbers
 from toneout_host.tone_lists.pages import usual_timing

@@ -14,7 +14,7 @@ from toneout_host.audio.read import Recording
 from toneout_host.errors import InputError
 from toneout_host.kernels.hearing import fast_hearing
 from toneout_host.signals.tones import RATE
-from toneout_host.station_file import StationFile
+from toneout_host.stations.station_file import StationFile
 
 Signal = dict[str, Any]
 

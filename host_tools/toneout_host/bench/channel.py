@@ -10,10 +10,10 @@ from toneout_host.audio.compose import RadioPath
 from toneout_host.audio.convert import Pcm
 from toneout_host.audio.sound_card import Listener
 from toneout_host.audio.spectrogram import HOP
-from toneout_host.dispatcher import TONE_DBFS
 from toneout_host.errors import InputError
 from toneout_host.signals import damage
 from toneout_host.signals.tones import RATE, Audio, amplitude, to_pcm
+from toneout_host.simulator.dispatcher import TONE_DBFS
 
 PATHS = {
     "Clean": RadioPath(),

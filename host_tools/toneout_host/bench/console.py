@@ -7,16 +7,16 @@ from typing import Any
 
 from toneout.station.knox_one_time import hotp
 from toneout.store.sections.siren import CALL_TYPES
-from toneout_host import zones
 from toneout_host.audio import sound_card
 from toneout_host.audio.compose import Encoder, within
 from toneout_host.bench.channel import PATHS, Conditions
 from toneout_host.bench.rig import TURN_SECONDS, Rig
-from toneout_host.counties import county_names
-from toneout_host.dispatcher import TONE_DBFS, close_contact, page_audio
 from toneout_host.errors import InputError
 from toneout_host.signals.tones import join, silence
+from toneout_host.simulator.dispatcher import TONE_DBFS, close_contact, page_audio
 from toneout_host.simulator.simulation import utc_of
+from toneout_host.stations import zones
+from toneout_host.stations.counties import county_names
 from toneout_host.tone_lists.codes import one_line
 
 Request = dict[str, Any]

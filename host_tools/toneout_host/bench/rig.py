@@ -12,12 +12,12 @@ from toneout.store.validate import validate
 from toneout_host.audio.convert import Pcm
 from toneout_host.audio.spectrogram import HOP, Spectrogram
 from toneout_host.bench.channel import Channel
-from toneout_host.counties import load_profile
-from toneout_host.dispatcher import Dispatcher
 from toneout_host.errors import InputError
 from toneout_host.signals.tones import RATE
 from toneout_host.simulator import Simulation
-from toneout_host.station_file import StationFile
+from toneout_host.simulator.dispatcher import Dispatcher
+from toneout_host.stations.counties import load_profile
+from toneout_host.stations.station_file import StationFile
 from toneout_host.timeline import Event, describe
 
 TURN_SECONDS = HOP / RATE

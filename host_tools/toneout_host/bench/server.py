@@ -20,9 +20,9 @@ from toneout_host.audio.read import Recording
 from toneout_host.bench import guard, view
 from toneout_host.bench.console import ACTIONS
 from toneout_host.bench.rig import TURN_SECONDS, Rig
+from toneout_host.board_page.packing import SimulatedSite
 from toneout_host.errors import InputError, ToolError
 from toneout_host.tone_lists.codes import one_line
-from toneout_host.web_page import SimulatedSite
 
 _STATIC = Path(__file__).parent / "static"
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}

@@ -12,8 +12,8 @@ from toneout.station.station import SWITCHES
 from toneout.store.sections.siren import CALL_TYPES
 from toneout_host.bench.channel import PATHS
 from toneout_host.bench.rig import TURN_SECONDS, Rig
-from toneout_host.coded_pages import sent_as
-from toneout_host.counties import county_names
+from toneout_host.stations.coded_pages import sent_as
+from toneout_host.stations.counties import county_names
 
 LARGEST_RECORDING = 500 << 20
 _AUDIO_TURNS = 16  # a page that has fallen further behind than half a second skips ahead

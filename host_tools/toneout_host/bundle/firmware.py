@@ -88,7 +88,7 @@ def _gather(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
         elif file.suffix == ".txt":
             data[path] = file.read_text(encoding="utf-8").encode()
     if facts["network"]:
-        from toneout_host.web_page import packed
+        from toneout_host.board_page.packing import packed
 
         data["toneout/links/web/page.html.gz"] = packed()
         microdot = importlib.metadata.distribution("microdot")

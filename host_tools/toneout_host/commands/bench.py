@@ -29,7 +29,7 @@ def run(
     from toneout_host.bench.console import read_time
     from toneout_host.bench.rig import Rig
     from toneout_host.bench.server import open_port, serve
-    from toneout_host.station_file import load_station
+    from toneout_host.stations.station_file import load_station
 
     try:
         start = read_time(at)

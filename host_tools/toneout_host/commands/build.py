@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from toneout_host.boards import BOARD_HELP, board_names
 from toneout_host.errors import InputError
-from toneout_host.station_file import load_station
+from toneout_host.stations.boards import BOARD_HELP, board_names
+from toneout_host.stations.station_file import load_station
 
 
 def run(

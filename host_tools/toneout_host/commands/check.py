@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from toneout_host.station_file import load_station
+from toneout_host.stations.station_file import load_station
 
 
 def run(
@@ -13,8 +13,8 @@ def run(
     board: Annotated[str | None, typer.Option(help="Also check the pins against this board.")] = None,
 ) -> None:
     """Check a station file, and show its pages and the week's siren hours."""
-    from toneout_host import summary
-    from toneout_host.confusable import confusions
+    from toneout_host.stations import summary
+    from toneout_host.stations.confusable import confusions
 
     station_file = load_station(station, board)
     config = station_file.config

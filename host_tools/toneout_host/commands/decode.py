@@ -12,7 +12,7 @@ from toneout_host.errors import InputError
 if TYPE_CHECKING:
     from toneout_host.audio.plot import Panel
     from toneout_host.audio.read import Recording
-    from toneout_host.station_file import StationFile
+    from toneout_host.stations.station_file import StationFile
 
 _AUDIO = "WAV, MP3, M4A, FLAC or Ogg files; - is standard input, which may be raw signed 16-bit samples."
 
@@ -34,7 +34,7 @@ def run(
     """
     from toneout_host.audio import plot as plotting
     from toneout_host.audio.read import Recording, expand_wildcards
-    from toneout_host.station_file import load_station
+    from toneout_host.stations.station_file import load_station
 
     audio = expand_wildcards(audio)
     if plot and plot.suffix.lower() not in plotting.ENDINGS:
@@ -66,7 +66,7 @@ def run(
 
 def _decode(recording: "Recording", station: "StationFile | None", as_json: bool, panel: "Panel | None") -> None:
     from toneout_host.audio.listen import progress, signals_in
-    from toneout_host.tone_tables import standard_name
+    from toneout_host.signals.tone_tables import standard_name
 
     count = 0
     with progress(recording) as advance:

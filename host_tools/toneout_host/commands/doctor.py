@@ -26,8 +26,8 @@ def run(
     """
     import numpy as np
 
-    from toneout_host.connection import connect
-    from toneout_host.doctor import examine
+    from toneout_host.device.connection import connect
+    from toneout_host.device.doctor import examine
     from toneout_host.journals.printing import printable
     from toneout_host.journals.sources import recent_events
 

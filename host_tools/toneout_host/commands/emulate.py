@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from toneout_host import timeline, zones
+from toneout_host import timeline
 from toneout_host.errors import InputError
-from toneout_host.station_file import StationFile, load_station, parse_station
+from toneout_host.stations import zones
+from toneout_host.stations.station_file import StationFile, load_station, parse_station
 
 _TAIL_SECONDS = 3  # A string of keypad tones is reported 2.4 s after its last digit.
 _MAX_SECONDS = 86_400

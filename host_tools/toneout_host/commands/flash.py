@@ -6,12 +6,13 @@ from typing import Annotated
 
 import typer
 
-from toneout_host import stock_micropython, timeline
-from toneout_host.boards import BOARD_HELP, board_names
-from toneout_host.connection import PORT_HELP, Connection, connect, find_port, likely_ports
+from toneout_host import timeline
+from toneout_host.device import stock_micropython
+from toneout_host.device.connection import PORT_HELP, Connection, connect, find_port, likely_ports
+from toneout_host.device.maintenance import NoMicroPythonError
 from toneout_host.errors import InputError, ToolError
-from toneout_host.maintenance import NoMicroPythonError
-from toneout_host.station_file import StationFile, load_station
+from toneout_host.stations.boards import BOARD_HELP, board_names
+from toneout_host.stations.station_file import StationFile, load_station
 
 
 def _need_board(station: StationFile) -> dict:
@@ -25,7 +26,7 @@ def _choices() -> str:
 
 
 def _install(connection: Connection, path: Path, station: StationFile, force: bool) -> None:
-    from toneout_host import flasher
+    from toneout_host.device import flasher
 
     with connection.maintenance() as board:
         machine, version, name = flasher.identify(board)

@@ -88,7 +88,7 @@ def run(
 
     encoder = compose.Encoder((), level, _read_timing(timing), gap, offset, p25, seed, tone_gap_seconds=tone_gap)
     if station:
-        from toneout_host.station_file import load_station
+        from toneout_host.stations.station_file import load_station
 
         encoder.pages = load_station(station).config["pages"]
     path = compose.RadioPath(speech, clip, dropout, ctcss, sinad, fading, snr, hum, high_pass, mp3, seed)

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from toneout.store.section import shown, suggest
-from toneout_host.counties import county_names
 from toneout_host.errors import InputError
 from toneout_host.paths import SEEDS
+from toneout_host.stations.counties import county_names
 
 
 def run(

@@ -50,7 +50,7 @@ def run(
         return
     if station is None:
         raise InputError("knox-codes needs a station file, or --new-secret")
-    from toneout_host.station_file import load_station
+    from toneout_host.stations.station_file import load_station
 
     config = load_station(station).config
     chosen = config["knox"]["vehicles"] if config["knox"] else ()

@@ -21,11 +21,11 @@ def run(
     from rich.live import Live
     from rich.text import Text
 
-    from toneout_host import zones
-    from toneout_host.connection import connect
+    from toneout_host.device.connection import connect
+    from toneout_host.device.monitor import meter, watch
     from toneout_host.journals.printing import printable, sentence
     from toneout_host.journals.sources import local_time
-    from toneout_host.monitor import meter, watch
+    from toneout_host.stations import zones
 
     if seconds is not None and not seconds > 0:
         raise InputError("--seconds must be more than 0")

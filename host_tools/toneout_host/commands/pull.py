@@ -29,10 +29,10 @@ def run(
 
     Over USB the board stops listening for the few seconds that this takes; over the network it does not.
     """
-    from toneout_host.pull import sources
-    from toneout_host.pull.compare import table_of
-    from toneout_host.pull.update import save, updated
-    from toneout_host.station_file import MAX_BYTES, parse_toml
+    from toneout_host.device.pull import sources
+    from toneout_host.device.pull.compare import table_of
+    from toneout_host.device.pull.update import save, updated
+    from toneout_host.stations.station_file import MAX_BYTES, parse_toml
     from toneout_host.text_file import decode_text, read_bytes
 
     if sum(source is not None for source in (port, address, backup)) > 1:

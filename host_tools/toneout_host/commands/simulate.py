@@ -11,7 +11,7 @@ from toneout.station.station import SWITCHES
 from toneout.store.section import shown
 from toneout_host import timeline
 from toneout_host.errors import InputError, ToolError
-from toneout_host.station_file import load_station
+from toneout_host.stations.station_file import load_station
 
 if TYPE_CHECKING:
     from toneout_host.simulator import Simulation

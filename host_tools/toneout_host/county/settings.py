@@ -12,7 +12,7 @@ from toneout.store.section import REQUIRED, Section, shown, suggest
 from toneout.store.sections.network import events_of, host_of
 from toneout_host.county.passwords import is_hash
 from toneout_host.errors import InputError
-from toneout_host.station_file import BACKSLASH_HINT, parse_toml, placed, under_remarked_headings
+from toneout_host.stations.station_file import BACKSLASH_HINT, parse_toml, placed, under_remarked_headings
 from toneout_host.text_file import typed_file
 
 MOST_STATIONS = 2000

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from toneout_host.bundle import all_files
-from toneout_host.connection import parse_event
+from toneout_host.device.connection import parse_event
 from toneout_host.emulator.chip import Chip
 from toneout_host.errors import ToolError
-from toneout_host.station_file import StationFile
+from toneout_host.stations.station_file import StationFile
 
 Event = dict[str, Any]
 _BOOT_SECONDS = 12

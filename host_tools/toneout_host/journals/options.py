@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from toneout_host.connection import PORT_HELP
+from toneout_host.device.connection import PORT_HELP
 
 _SOURCE_HELP = (
     "A saved journal (JSON or CSV), the output of simulate --json, - for standard input, or a copy of the board's "

@@ -9,12 +9,12 @@ from rich.console import Console
 from toneout.store.journal import Journal
 from toneout.store.layout import is_ours
 from toneout.store.settings import CURRENT, NEW, PREVIOUS, Settings
-from toneout_host import zones
-from toneout_host.board_store import copy_of_store
-from toneout_host.connection import Connection, connect
+from toneout_host.device.board_store import copy_of_store
+from toneout_host.device.connection import Connection, connect
 from toneout_host.errors import InputError, ToolError
 from toneout_host.journals.saved import read_saved
-from toneout_host.memory_files import MemoryFiles
+from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.stations import zones
 from toneout_host.text_file import read_bytes
 from toneout_host.timeline import Event
 

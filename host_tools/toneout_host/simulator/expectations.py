@@ -10,7 +10,7 @@ from toneout.store.section import REQUIRED, Section, suggest
 from toneout.store.sections.siren import CALL_TYPES
 from toneout_host.simulator.port import input_names
 from toneout_host.simulator.start import MAX_SECONDS
-from toneout_host.station_file import tidy_name
+from toneout_host.stations.station_file import tidy_name
 from toneout_host.timeline import Event, event_kinds, words
 
 # Keys that events have besides those that their sentences name.

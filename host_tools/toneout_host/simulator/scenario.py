@@ -12,8 +12,6 @@ import tomlkit
 from toneout.store.section import REQUIRED, Section, suggest
 from toneout.store.sections.siren import CALL_TYPES
 from toneout.store.validate import overlay
-from toneout_host.coded_pages import signal_of
-from toneout_host.dispatcher import TONE_DBFS, VOICE_DBFS, Dispatcher, close_contact, find_page, page_audio
 from toneout_host.errors import InputError
 from toneout_host.paths import SEEDS
 from toneout_host.signals import alerts
@@ -22,10 +20,12 @@ from toneout_host.signals.mdc import mdc
 from toneout_host.signals.tones import Audio, to_pcm
 from toneout_host.signals.voice import speech
 from toneout_host.simulator import Simulation
+from toneout_host.simulator.dispatcher import TONE_DBFS, VOICE_DBFS, Dispatcher, close_contact, find_page, page_audio
 from toneout_host.simulator.expectations import Expectation, read_expectation
 from toneout_host.simulator.port import input_names
 from toneout_host.simulator.start import MAX_SECONDS, read_start
-from toneout_host.station_file import (
+from toneout_host.stations.coded_pages import signal_of
+from toneout_host.stations.station_file import (
     MAX_BYTES,
     Remark,
     StationFile,

@@ -12,11 +12,11 @@ import numpy as np
 from toneout.app import App
 from toneout.store.section import shown, suggest
 from toneout.store.settings import Settings
-from toneout_host import zones
 from toneout_host.errors import InputError
-from toneout_host.memory_files import MemoryFiles
+from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.simulator.port import RATE, SAMPLES_PER_MS, Pcm, SimulatedPort
-from toneout_host.station_file import StationFile
+from toneout_host.stations import zones
+from toneout_host.stations.station_file import StationFile
 from toneout_host.timeline import Event
 
 TURN = 256
@@ -43,7 +43,7 @@ class Simulation:
         seed = None if online else zlib.crc32(station.config["name"].encode())
         self.port = SimulatedPort(files or MemoryFiles(), utc_of(at, station) if at else None, seed)
         if online:
-            from toneout_host.host_network import HostNetwork
+            from toneout_host.simulator.host_network import HostNetwork
 
             self.port.network = HostNetwork()
         settings = Settings(self.port.files)

@@ -4,9 +4,9 @@ import re
 from datetime import UTC, datetime, time
 
 from toneout.store.section import shown
-from toneout_host import zones
 from toneout_host.errors import InputError
-from toneout_host.station_file import StationFile
+from toneout_host.stations import zones
+from toneout_host.stations.station_file import StationFile
 
 MAX_SECONDS = 400 * 86_400
 

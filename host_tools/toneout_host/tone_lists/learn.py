@@ -16,10 +16,10 @@ from toneout_host.audio.listen import Signal, receiver_of, signals_in
 from toneout_host.audio.read import Recording
 from toneout_host.kernels.hearing import fast_hearing
 from toneout_host.signals.damage import P25_STEP_HZ
+from toneout_host.signals.tone_tables import nearest_standard, standard_name
 from toneout_host.signals.tones import RATE
 from toneout_host.tone_lists.codes import LONGEST_GAP_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, Code, Listing, spelled
 from toneout_host.tone_lists.pages import usual_timing
-from toneout_host.tone_tables import nearest_standard, standard_name
 
 _SAME = 0.005  # the decoder's accuracy: pages this close are one code
 _ON_GRID_HZ = 0.6

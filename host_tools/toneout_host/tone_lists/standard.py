@@ -2,8 +2,8 @@
 
 from functools import lru_cache
 
+from toneout_host.signals.tone_tables import STANDARD_TONES
 from toneout_host.tone_lists.codes import Listing
-from toneout_host.tone_tables import STANDARD_TONES
 
 _NEAR = 0.013  # the usual tolerance of a decoder
 _SAME_HZ = 0.15  # published tables differ by a tenth

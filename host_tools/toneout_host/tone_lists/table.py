@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from toneout_host.signals.tone_tables import nearest_standard
 from toneout_host.tone_lists.codes import BadRowError, Code, Listing, add_gap, is_tenths, is_tone, make_code, quoted
 from toneout_host.tone_lists.headings import ANY, LONG, Columns, read_headings
 from toneout_host.tone_lists.numbers import (
@@ -18,7 +19,6 @@ from toneout_host.tone_lists.numbers import (
     read_numbers,
 )
 from toneout_host.tone_lists.rows import Row
-from toneout_host.tone_tables import nearest_standard
 
 _SAYS_LONG = re.compile(r"all.?call|\blong\b|\bgroup\b|\bsingle\b", re.IGNORECASE)
 _SAYS_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum|average", re.IGNORECASE)

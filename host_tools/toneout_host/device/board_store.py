@@ -8,8 +8,8 @@ from typing import Any
 
 from toneout.store.files import Files
 from toneout.store.settings import Settings
-from toneout_host.maintenance import Maintenance
-from toneout_host.memory_files import MemoryFiles
+from toneout_host.device.maintenance import Maintenance
+from toneout_host.simulator.memory_files import MemoryFiles
 
 STORE = "/data"
 

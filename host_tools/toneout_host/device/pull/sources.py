@@ -9,8 +9,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from toneout.links.web.changes import SHARED
+from toneout_host.device.pull.compare import Document, table_of
 from toneout_host.errors import InputError, ToolError
-from toneout_host.pull.compare import Document, table_of
 from toneout_host.text_file import read_text
 
 LARGEST_BYTES = 256 * 1024
@@ -63,8 +63,8 @@ def from_backup(path: Path) -> Pulled:
 
 
 def from_usb(port: str | None) -> Pulled:
-    from toneout_host import board_store
-    from toneout_host.connection import connect
+    from toneout_host.device import board_store
+    from toneout_host.device.connection import connect
 
     with connect(port) as board, board.maintenance() as maintenance:
         setup = board_store.read_setup(maintenance)

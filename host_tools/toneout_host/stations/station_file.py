@@ -10,12 +10,12 @@ from typing import Any
 
 from toneout.store.section import shown, suggest
 from toneout.store.validate import FORMAT, validate
-from toneout_host import toml_places, zones
-from toneout_host.boards import load_board
-from toneout_host.counties import county_names, load_profile
+from toneout_host.board_page.password import seal
 from toneout_host.errors import InputError
+from toneout_host.stations import toml_places, zones
+from toneout_host.stations.boards import load_board
+from toneout_host.stations.counties import county_names, load_profile
 from toneout_host.text_file import typed_file
-from toneout_host.web_password import seal
 
 MAX_BYTES = 64 * 1024
 Remark = tuple[toml_places.Path, str]

@@ -9,13 +9,13 @@ from typing import Any
 
 from toneout.links.web.setup_network import credentials
 from toneout.store.settings import Settings
-from toneout_host.board_store import STORE, BoardFiles
-from toneout_host.boards import board_names, load_board
 from toneout_host.bundle import FIRMWARE, program_files
+from toneout_host.device.board_store import STORE, BoardFiles
+from toneout_host.device.maintenance import INCOMING, Maintenance
 from toneout_host.errors import ToolError
-from toneout_host.maintenance import INCOMING, Maintenance
 from toneout_host.paths import user_cache
-from toneout_host.station_file import StationFile
+from toneout_host.stations.boards import board_names, load_board
+from toneout_host.stations.station_file import StationFile
 
 _BLOCK_BYTES = 4096
 _SPARE_BLOCKS = 4  # For the links inside a file, and for folders that split as they grow.
@@ -33,7 +33,7 @@ def identify(board: Maintenance) -> tuple[str, tuple[int, ...], str | None]:
 
 def _refuse_to_lose_changes(stored: dict[str, Any] | None, station: StationFile) -> None:
     if stored and stored.get("changed_on_board"):
-        from toneout_host.pull import unpulled
+        from toneout_host.device.pull import unpulled
 
         if changes := unpulled(station.text, stored["document"]):
             raise ToolError(

@@ -1,8 +1,8 @@
 import pytest
 
 from benchmarks.hearing_cases import code
-from toneout_host.confusable import confusions
-from toneout_host.tone_tables import PLECTRON, QUICK_CALL, nearest_standard, standard_name
+from toneout_host.signals.tone_tables import PLECTRON, QUICK_CALL, nearest_standard, standard_name
+from toneout_host.stations.confusable import confusions
 
 
 def warnings(*sets, **receiver):

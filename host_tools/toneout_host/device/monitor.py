@@ -6,10 +6,10 @@ from typing import Any
 
 from rich.text import Text
 
-from toneout_host.doctor import HIGH_DBFS, LOW_DBFS
+from toneout_host.device.doctor import HIGH_DBFS, LOW_DBFS
 from toneout_host.errors import ToolError
+from toneout_host.signals.tone_tables import standard_name
 from toneout_host.timeline import Event
-from toneout_host.tone_tables import standard_name
 
 _FLOOR_DBFS = -60
 _DB_A_CELL = 3

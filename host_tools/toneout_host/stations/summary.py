@@ -4,8 +4,8 @@ import calendar
 from typing import Any
 
 from toneout.calendar import DAY, windows_on, within
-from toneout_host.coded_pages import sent_as
-from toneout_host.tone_tables import standard_name
+from toneout_host.signals.tone_tables import standard_name
+from toneout_host.stations.coded_pages import sent_as
 
 _MONDAY = 4  # 1970-01-05.
 _WEEKS = ("last", "first", "second", "third", "fourth")

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from toneout import VERSION
-from toneout_host import doctor
-from toneout_host.monitor import meter
+from toneout_host.device import doctor
+from toneout_host.device.monitor import meter
 from toneout_host.signals.tones import to_pcm
 from toneout_host.signals.voice import speech
 

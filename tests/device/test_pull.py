@@ -9,17 +9,17 @@ import pytest
 
 from tests.support.outside import toneout
 from tests.support.web_board import PASSWORD, STATION
+from toneout_host.board_page.password import hashed, matches
 from toneout_host.commands import pull
+from toneout_host.device.pull import unpulled
+from toneout_host.device.pull.compare import plain
+from toneout_host.device.pull.sources import Pulled, from_backup
+from toneout_host.device.pull.update import updated
 from toneout_host.errors import InputError, ToolError
 from toneout_host.paths import SEEDS
-from toneout_host.pull import unpulled
-from toneout_host.pull.compare import plain
-from toneout_host.pull.sources import Pulled, from_backup
-from toneout_host.pull.update import updated
-from toneout_host.station_file import load_station, parse_station
-from toneout_host.web_password import hashed, matches
+from toneout_host.stations.station_file import load_station, parse_station
 
-BACKUP = Path(__file__).with_name("backup_version_1.json")
+BACKUP = Path(__file__).parents[1] / "board_page" / "backup_version_1.json"
 
 
 def stored(text=STATION):

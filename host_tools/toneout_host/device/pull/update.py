@@ -8,13 +8,13 @@ from pathlib import Path
 from tomlkit.exceptions import TOMLKitError
 
 from toneout.store.section import shown
+from toneout_host.board_page.password import hashed, matches
+from toneout_host.device.pull.compare import RECEIPT, Document, differences, receipt, table_of, wanted
+from toneout_host.device.pull.merge import merged
+from toneout_host.device.pull.sources import Pulled
 from toneout_host.errors import InputError, ToolError
-from toneout_host.pull.compare import RECEIPT, Document, differences, receipt, table_of, wanted
-from toneout_host.pull.merge import merged
-from toneout_host.pull.sources import Pulled
-from toneout_host.station_file import parse_station, parse_toml
+from toneout_host.stations.station_file import parse_station, parse_toml
 from toneout_host.text_file import encoding_of
-from toneout_host.web_password import hashed, matches
 
 
 def _with_password(file: Document, pulled: Pulled) -> Document:

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from toneout.store.section import shown, suggest
-from toneout_host.coded_pages import coded_audio, signal_of
-from toneout_host.counties import load_dispatch
 from toneout_host.errors import InputError
 from toneout_host.signals import alerts, damage, tones
 from toneout_host.signals.tones import Audio, join, silence, to_pcm
 from toneout_host.signals.voice import speech
 from toneout_host.simulator import Simulation
+from toneout_host.stations.coded_pages import coded_audio, signal_of
+from toneout_host.stations.counties import load_dispatch
 from toneout_host.timeline import Event
 
 TONE_DBFS = -12.0

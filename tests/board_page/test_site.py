@@ -13,10 +13,10 @@ from toneout.links.web.changes import SHARED
 from toneout.links.web.setup_network import credentials
 from toneout.links.web.site import Site
 from toneout.store import validate
+from toneout_host.board_page.packing import LARGEST_BYTES, SimulatedSite, packed
 from toneout_host.errors import InputError
-from toneout_host.host_network import HostNetwork
-from toneout_host.memory_files import MemoryFiles
-from toneout_host.web_page import LARGEST_BYTES, SimulatedSite, packed
+from toneout_host.simulator.host_network import HostNetwork
+from toneout_host.simulator.memory_files import MemoryFiles
 
 WEB = '[web]\npassword = "correct horse"\n'
 RIGHT = {"password": "correct horse"}

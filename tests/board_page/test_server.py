@@ -9,9 +9,9 @@ import urllib.request
 import pytest
 
 from tests.support.web_board import PASSWORD, SECRETS, STATION, WebBoard, until
+from toneout_host.board_page.packing import html, packed
+from toneout_host.board_page.password import matches
 from toneout_host.signals.tones import page, to_pcm
-from toneout_host.web_page import html, packed
-from toneout_host.web_password import matches
 
 HOURS = [["siren", "hours"], ["Mon-Sun 06:00-23:00"]]
 ACTIONS = "ack siren_stop siren_test silent_test trouble_silence quiet clock what-if change restore undo"

@@ -15,7 +15,7 @@ from typing import Any
 
 from toneout.explain import sentences
 
-SOURCES = Path(__file__).parent / "web_sources"
+SOURCES = Path(__file__).parent / "sources"
 LARGEST_BYTES = 30_000
 
 _SCRIPT = re.compile(r'<script src="(\w+\.js)"></script>\n')

@@ -8,8 +8,8 @@ from typing import Any
 
 from toneout.links.web.changes import SHARED, WIFI
 from toneout.store.section import shown
-from toneout_host.station_file import parse_toml
-from toneout_host.web_password import matches
+from toneout_host.board_page.password import matches
+from toneout_host.stations.station_file import parse_toml
 
 Document = dict[str, Any]
 # These say which station and board the file is for, so the file's own always stay.

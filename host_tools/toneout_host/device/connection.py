@@ -17,10 +17,10 @@ from mpremote.transport import TransportError
 from mpremote.transport_serial import SerialTransport
 from serial.tools import list_ports
 
-from toneout_host.board_store import copy_of_store
+from toneout_host.device.board_store import copy_of_store
+from toneout_host.device.maintenance import Maintenance
 from toneout_host.errors import InputError, ToolError
-from toneout_host.maintenance import Maintenance
-from toneout_host.memory_files import MemoryFiles
+from toneout_host.simulator.memory_files import MemoryFiles
 
 PORT_HELP = "The board's serial port, such as COM5 or /dev/ttyACM0. Left out, the one board plugged in is used."
 

@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from toneout_host.connection import likely_ports
+from toneout_host.device.connection import likely_ports
 from toneout_host.errors import InputError, ToolError
 from toneout_host.paths import user_cache
 from toneout_host.text_file import read_bytes

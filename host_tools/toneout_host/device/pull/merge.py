@@ -7,7 +7,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, Array, Table
 
-from toneout_host.pull.compare import Document, spelled
+from toneout_host.device.pull.compare import Document, spelled
 
 _DELETED = "deleted_by_toneout_pull"
 _FIRST_KEYS = ("name", "id", "timezone", "tones", "dtmf", "mdc", "input", "timing", "gap_seconds", "kind", "siren")

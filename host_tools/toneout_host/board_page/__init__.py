@@ -1,0 +1,1 @@
+"""The page that a board serves: its sources, its packing and its password."""

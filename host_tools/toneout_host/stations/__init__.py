@@ -1,0 +1,1 @@
+"""Reading, checking and summing up a station file."""

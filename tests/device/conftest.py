@@ -1,0 +1,1 @@
+from tests.board_page.conftest import board, firmware  # noqa: F401
