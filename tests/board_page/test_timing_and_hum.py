@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.test_page import button, said, signed_in
+from tests.board_page.test_page import button, said, signed_in
 
 FIRE = {"name": "Fire", "tones": [600.9, 832.5], "siren": True}
 MISS = {"event": "near_miss", "name": "Fire", "tones": [601.0, 832.4]}
