@@ -53,10 +53,15 @@ def visit(station: dict[str, Any]) -> list[tuple[str, bytes]]:
         ("sign in", request("/api/sign-in", {"password": PASSWORD})),
         status,
         ("read the settings", request("/api/settings")),
+        ("save the hours", change("change", [["siren", "hours"], ["Mon-Sun 06:00-23:00"]])),
+        status,
         ("rename a code", change("change", [["page", 9, "name"], "Boat"])),
+        status,
+        ("undo", change("undo")),
         status,
         ("restore 64 codes", change("restore", *restore)),
         ("journal", request("/api/journal")),
+        status,
     ]
 
 
@@ -90,7 +95,7 @@ def main() -> None:
     print(f"{'request':20}{'status':>7}{'ms':>7}{'longest pause, ms':>19}{'least free heap':>17}")
     for name, _ in requests:
         del feeds[:-1]
-        if name == "rename a code":
+        if name == "save the hours":
             board.chip.play([to_pcm(page([600.9, 832.5]))])
         reply = board.wait_for("reply", 30)
         pause_ms = 1000 * max(later - earlier for earlier, later in zip(feeds, [*feeds[1:], reply["t"]], strict=True))
