@@ -2,6 +2,7 @@
 
 import io
 import struct
+from collections.abc import Iterable
 from typing import NamedTuple
 
 _BLOCK_BYTES = 4096
@@ -96,6 +97,18 @@ def _lies_whole(position: int, length: int, alignment: int = 1) -> bool:
     return offset + length <= _BLOCK_BYTES and offset % alignment == 0
 
 
+def _table(functions: Iterable[tuple[int, int, int]]) -> bytes:
+    """From each function's position, length and alignment. One that is split between blocks is left out."""
+    whole = [(start, length) for start, length, alignment in functions if _lies_whole(start, length, alignment)]
+    table = b"".join(_ENTRY.pack(length, *place_in_blocks(start)) for start, length in whole)
+    return table + bytes(2) + struct.pack(">H", len(table) + 2)
+
+
+def trailer(module: bytes, position: int) -> bytes:
+    """The table for an unpadded module that starts at `position`, then the table's length."""
+    return _table((position + start, length, 1) for start, length in function_spans(module))
+
+
 def _lengthened(module: bytes, code: _Code, more: int) -> bytes:
     """Bytes after a function's last instruction are never run."""
     end = code.start + code.length
@@ -121,10 +134,7 @@ def with_trailer(module: bytes, position: int, viper_too: bool = False) -> bytes
             if _lies_whole(position + code.start + len(padded) - len(module), code.length, alignments[code.kind]):
                 module, codes = padded, _codes(padded) if more else codes
                 break
-    table = b""
-    for place in wanted:
-        start, length = position + codes[place].start, unpadded[place].length
-        # Padding a function can lengthen its header, which moves it. It may then have to stay in the heap.
-        if _lies_whole(start, length, alignments[codes[place].kind]):
-            table += _ENTRY.pack(length, *place_in_blocks(start))
-    return module + table + bytes(2) + struct.pack(">H", len(table) + 2)
+    # Padding a function can lengthen its header, which moves it. It may then have to stay in the heap.
+    return module + _table(
+        (position + codes[place].start, unpadded[place].length, alignments[codes[place].kind]) for place in wanted
+    )

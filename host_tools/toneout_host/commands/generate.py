@@ -30,7 +30,6 @@ def run(
     device: Annotated[str | None, _option("The sound card's number, or part of its name.", "NAME")] = None,
     station: Annotated[Path | None, _option("A station file, whose pages can then be named.", "FILE")] = None,
     timing: Annotated[str | None, _option("Seconds of each tone, as in 1/3.", "SECONDS")] = None,
-    tone_gap: Annotated[float | None, _option("Silence between the tones of each page.", "SECONDS")] = None,
     gap: Annotated[float, typer.Option(metavar="SECONDS", help="Between signals; 0 stacks them.")] = 0.5,
     level: Annotated[float, typer.Option(metavar="DBFS", help="Of the tones.")] = -12.0,
     rate: Annotated[int, typer.Option(metavar="HZ", help="The WAV's sample rate.")] = 8000,
@@ -47,6 +46,7 @@ def run(
     high_pass: Annotated[_Level, _option("A radio's high-pass filter, usually 300.", "HZ")] = None,
     mp3: Annotated[int | None, _option("Pass it through MP3 at this bit rate.", "KBIT")] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Another number gives other noise and voices.")] = 0,
+    tone_gap: Annotated[float | None, _option("Silence between the tones of each page.", "SECONDS")] = None,
 ) -> None:
     """Make test pages, with chosen damage, as a WAV file or on the sound card.
 

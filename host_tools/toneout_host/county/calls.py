@@ -43,9 +43,9 @@ class Call:
     message: str = ""
     retones: int = 0
     out_of_service: bool = False
-    likely_test: bool = False
     paths: list[str] = field(default_factory=list)
     steps: dict[str, float] = field(default_factory=dict)
+    likely_test: bool = False
 
     def apply(self, event: Message, at: float) -> None:
         why = event.get("why")

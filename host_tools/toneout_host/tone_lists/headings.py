@@ -35,9 +35,9 @@ class Columns:
     label: str = ""  # "Siren", from the headings "Siren A" and "Siren B"
     tones: dict[int, int] = field(default_factory=dict)  # place in the code -> column
     lengths: dict[int, tuple[int, bool]] = field(default_factory=dict)  # place -> column, and whether it is in ms
-    gap: tuple[int, bool] = (-1, False)  # its column, and whether it is in ms
     in_khz: bool = False
     has_minimums: bool = False
+    gap: tuple[int, bool] = (-1, False)  # its column, and whether it is in ms
 
 
 class _Heading:
