@@ -24,8 +24,8 @@ from tests.support.station import HEAD, Ear
 from toneout.app import App
 from toneout.ports.base import Port
 from toneout_host.simulator.host_network import HostNetwork
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.stations.station_file import parse_station
+from toneout_host.store.memory_files import MemoryFiles
 
 ALL_CALL = '[[page]]\nname = "County"\ntones = [1000]\nkind = "all_call"\n'
 ROUNDS = 5

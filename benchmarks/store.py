@@ -9,7 +9,7 @@ from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
 from toneout_host.emulator.chip import Chip
 from toneout_host.paths import FIRMWARE_PACKAGE, user_cache
-from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.store.memory_files import MemoryFiles
 
 IMAGE = user_cache() / "RPI_PICO_W-20250415-v1.25.0.uf2"
 MODULES = ("compat", "store/files", "store/journal", "store/layout", "store/ring", "store/reading", "store/state")

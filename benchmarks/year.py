@@ -28,8 +28,8 @@ from toneout_host.bundle.firmware import MAX_BYTES, compile_module, facts_of
 from toneout_host.bundle.folding import folded_package
 from toneout_host.bundle.trimming import trim
 from toneout_host.paths import FIRMWARE_PACKAGE
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.stations.station_file import StationFile, parse_station
+from toneout_host.store.memory_files import MemoryFiles
 
 HERE = Path(__file__).parent
 HEAP_BYTES = 2 * 199_840  # The unix port's objects are twice the size of a board's.

@@ -35,6 +35,13 @@ def describe(event: Event) -> str:
     return explain(event, words())
 
 
+def sentence(event: Event) -> str:
+    try:
+        return event.get("text") or describe(event)
+    except (KeyError, TypeError, AttributeError):  # A saved event may lack what a live one has.
+        return str(event["event"])
+
+
 def as_json(event: Event, t: float, time: str | None) -> str:
     fields = {key: value for key, value in event.items() if key not in _INTERNAL}
     return json.dumps({"event": event["event"], "t": round(t, 3), "time": time, **fields, "text": describe(event)})

@@ -16,7 +16,7 @@ from toneout.store import validate
 from toneout_host.board_page.packing import LARGEST_BYTES, SimulatedSite, packed
 from toneout_host.errors import InputError
 from toneout_host.simulator.host_network import HostNetwork
-from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.store.memory_files import MemoryFiles
 
 WEB = '[web]\npassword = "correct horse"\n'
 RIGHT = {"password": "correct horse"}

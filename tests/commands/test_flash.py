@@ -19,9 +19,9 @@ from toneout_host.device.connection import connect, find_port
 from toneout_host.emulator.images import files_in
 from toneout_host.errors import InputError, ToolError
 from toneout_host.signals.tones import page, to_pcm
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.stations.boards import board_names, load_board
 from toneout_host.stations.station_file import parse_station
+from toneout_host.store.memory_files import MemoryFiles
 
 RENAMED = STATION.replace("Station 35", "Station 36")
 

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from tests.support.outside import reference, toneout
+from toneout_host.audio.learn import Learner
 from toneout_host.audio.read import Recording
 from toneout_host.audio.write import wav_bytes, write_wav
 from toneout_host.signals import alerts, damage, voice
 from toneout_host.signals.tones import join, page, silence, to_pcm
-from toneout_host.tone_lists.learn import Learner
 
 HEAD = '[station]\nname = "Station 35"\ntimezone = "America/New_York"'
 

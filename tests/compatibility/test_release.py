@@ -14,9 +14,9 @@ from tests.compatibility import record
 from toneout.explain import sentences
 from toneout_host.moved import MOVED
 from toneout_host.simulator import Simulation
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.simulator.scenario import load_scenario, scenario_names
 from toneout_host.stations.station_file import load_station
+from toneout_host.store.memory_files import MemoryFiles
 
 TESTS = Path(__file__).parents[1]
 RELEASE = json.loads(Path(__file__).with_name("release_8fa32e5.json").read_text(encoding="utf-8"))

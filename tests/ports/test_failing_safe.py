@@ -8,8 +8,8 @@ from tests.support.unix_board import STATION
 from toneout.store.journal import Journal
 from toneout_host.bundle import all_files
 from toneout_host.signals.tones import page, to_pcm
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.stations.station_file import parse_station
+from toneout_host.store.memory_files import MemoryFiles
 
 CHIPS = ["pico2_w", "esp32"]
 INVERTED = STATION + "[pins]\nsiren = { invert = true }\n"

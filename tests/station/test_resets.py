@@ -10,7 +10,7 @@ from tests.support.bare import NIGHT, Bare
 from tests.support.station import Rig
 from toneout.store.journal import Journal
 from toneout.store.state import State
-from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.store.memory_files import MemoryFiles
 
 WAIT = '[siren]\nhours = ["07:00-22:00"]\nunless_unanswered_seconds = 600\n'
 RELEASED = json.loads(Path(__file__).with_name("stored_by_0.1.0.json").read_text())

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from tests.support.events import START_UTC, call, record
 from tests.support.flash import BLOCK, LittleFiles
 from toneout.store.journal import Journal
-from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.store.memory_files import MemoryFiles
 
 SCALARS = st.one_of(
     st.none(),

@@ -4,7 +4,7 @@ from tests.support.flash import LittleFiles
 from tests.support.outside import micropython
 from toneout.store.files import Files
 from toneout.store.settings import CURRENT, NEW, Settings
-from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.store.memory_files import MemoryFiles
 
 A, B, C = ({"name": name} for name in "abc")
 

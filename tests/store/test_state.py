@@ -1,7 +1,7 @@
 from tests.support.flash import LittleFiles
 from toneout.store.files import Files
 from toneout.store.state import State
-from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.store.memory_files import MemoryFiles
 
 
 def test_values_outlast_a_reset(tmp_path):

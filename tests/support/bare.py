@@ -5,8 +5,8 @@ from datetime import UTC, datetime
 
 from toneout.station.station import Station
 from toneout.store.state import State
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.stations.station_file import parse_station
+from toneout_host.store.memory_files import MemoryFiles
 
 HEAD = '[station]\nname = "Station 35"\ntimezone = "UTC"\n'
 CODES = """

@@ -4,10 +4,10 @@ from typing import Any
 
 from toneout.store.settings import Settings
 from toneout_host.bundle.firmware import build_firmware
-from toneout_host.device.board_store import STORE
 from toneout_host.paths import ENTRY_SCRIPTS
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.stations.station_file import StationFile
+from toneout_host.store import STORE
+from toneout_host.store.memory_files import MemoryFiles
 
 FIRMWARE = "/firmware.mpy"
 

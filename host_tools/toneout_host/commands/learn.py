@@ -19,9 +19,9 @@ def run(
 
     Ask dispatch for a pager test and record it. Remarks go to standard error.
     """
+    from toneout_host.audio.learn import Learner
     from toneout_host.audio.listen import progress
     from toneout_host.audio.read import Recording, expand_wildcards
-    from toneout_host.tone_lists.learn import Learner
     from toneout_host.tone_lists.pages import give_names, matching, print_pages
 
     recordings = [Recording(path, rate) for path in expand_wildcards(audio)]

@@ -9,9 +9,8 @@ from typing import Any
 from toneout.store.files import Files
 from toneout.store.settings import Settings
 from toneout_host.device.maintenance import Maintenance
-from toneout_host.simulator.memory_files import MemoryFiles
-
-STORE = "/data"
+from toneout_host.store import STORE
+from toneout_host.store.memory_files import MemoryFiles
 
 
 class _Upload(io.BytesIO):

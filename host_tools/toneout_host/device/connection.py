@@ -20,7 +20,7 @@ from serial.tools import list_ports
 from toneout_host.device.board_store import copy_of_store
 from toneout_host.device.maintenance import Maintenance
 from toneout_host.errors import InputError, ToolError
-from toneout_host.simulator.memory_files import MemoryFiles
+from toneout_host.store.memory_files import MemoryFiles
 
 PORT_HELP = "The board's serial port, such as COM5 or /dev/ttyACM0. Left out, the one board plugged in is used."
 

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toneout import VERSION
-from toneout_host.journals.printing import sentence
-from toneout_host.timeline import Event
+from toneout_host.timeline import Event, sentence
 
 RATE = 8000
 AIM_DBFS, LOW_DBFS, HIGH_DBFS = -12, -30, -3

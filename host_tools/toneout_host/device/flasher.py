@@ -10,12 +10,13 @@ from typing import Any
 from toneout.links.web.setup_network import credentials
 from toneout.store.settings import Settings
 from toneout_host.bundle import FIRMWARE, program_files
-from toneout_host.device.board_store import STORE, BoardFiles
+from toneout_host.device.board_store import BoardFiles
 from toneout_host.device.maintenance import INCOMING, Maintenance
 from toneout_host.errors import ToolError
 from toneout_host.paths import user_cache
 from toneout_host.stations.boards import board_names, load_board
 from toneout_host.stations.station_file import StationFile
+from toneout_host.store import STORE
 
 _BLOCK_BYTES = 4096
 _SPARE_BLOCKS = 4  # For the links inside a file, and for folders that split as they grow.

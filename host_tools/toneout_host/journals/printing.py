@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Any, TextIO
 
-from toneout_host.timeline import Event, describe
+from toneout_host.timeline import Event, sentence
 
 FORMULA_STARTS = "=+-@\uff1d\uff0b\uff0d\uff20"  # Some spreadsheets take the full-width signs too.
 _FIRST_COLUMNS = ("id", "time", "event", "why", "name", "text", "incident", "seconds")
@@ -16,13 +16,6 @@ _FIRST_COLUMNS = ("id", "time", "event", "why", "name", "text", "incident", "sec
 def printable(text: object) -> str:
     """One line, with nothing in it that a terminal would obey."""
     return "".join(" " if unicodedata.category(letter) in ("Cc", "Zl", "Zp") else letter for letter in str(text))
-
-
-def sentence(event: Event) -> str:
-    try:
-        return event.get("text") or describe(event)
-    except (KeyError, TypeError, AttributeError):  # A saved event may lack what a live one has.
-        return str(event["event"])
 
 
 def when(event: Event) -> str:

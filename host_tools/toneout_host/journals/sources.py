@@ -13,8 +13,8 @@ from toneout_host.device.board_store import copy_of_store
 from toneout_host.device.connection import Connection, connect
 from toneout_host.errors import InputError, ToolError
 from toneout_host.journals.saved import read_saved
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.stations import zones
+from toneout_host.store.memory_files import MemoryFiles
 from toneout_host.text_file import read_bytes
 from toneout_host.timeline import Event
 

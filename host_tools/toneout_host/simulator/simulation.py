@@ -13,10 +13,10 @@ from toneout.app import App
 from toneout.store.section import shown, suggest
 from toneout.store.settings import Settings
 from toneout_host.errors import InputError
-from toneout_host.simulator.memory_files import MemoryFiles
 from toneout_host.simulator.port import RATE, SAMPLES_PER_MS, Pcm, SimulatedPort
 from toneout_host.stations import zones
 from toneout_host.stations.station_file import StationFile
+from toneout_host.store.memory_files import MemoryFiles
 from toneout_host.timeline import Event
 
 TURN = 256

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from toneout_host.audio.learn import longest_gap, tone_lengths, ways_to_write
 from toneout_host.signals import damage
 from toneout_host.signals.tones import RATE, join, page, silence, to_pcm, tone
-from toneout_host.tone_lists.learn import longest_gap, tone_lengths, ways_to_write
 
 FIRE = [600.9, 832.5]
 
