@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from toneout_host.journals.printing import columns, sentence, when
-from toneout_host.timeline import Event
+from toneout_host.journals.printing import columns, when
+from toneout_host.timeline import Event, sentence
 
 GOALS_SECONDS = (60, 80)  # The turnout goals for an EMS call and for any other.
 _STEPS = ("acknowledged", "responding", "on_scene", "in_quarters")

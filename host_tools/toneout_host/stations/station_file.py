@@ -71,12 +71,12 @@ def placed(name: str, text: str, remarks: list[Remark]) -> list[str]:
 
 
 def _plain(line: str) -> str:
-    """A line with typeset marks made plain, except inside a properly quoted text."""
+    """A line with curly quotes and odd spaces replaced by plain ones, except inside properly quoted text."""
     return re.sub(r'"[^"\n]*"|[^"]+', lambda m: m[0] if m[0][0] == '"' else m[0].translate(_TYPESET), line)
 
 
 def parse_toml(text: str, name: str) -> tuple[dict[str, Any], str]:
-    """The document, and the text that it was read from once typeset marks were made plain."""
+    """The document, and the text that it was read from, with any curly quotes replaced."""
     try:
         try:
             return tomllib.loads(text), text
@@ -113,7 +113,7 @@ def _tidy_names(document: dict[str, Any]) -> None:
 
 
 def under_remarked_headings(name: str, text: str) -> list[str]:
-    """Taking the # from a setting but not from its heading gives the setting to the table before."""
+    """Warns of a setting whose heading is still commented out, since TOML puts it in the table above."""
     remarks, heading = [], None
     for number, line in enumerate(text.split("\n"), 1):
         if found := re.match(r"\s*#\s*(\[\[?[\w.]{1,40}\]\]?)\s*(#|$)", line):
@@ -154,7 +154,7 @@ def parse_station(
 ) -> StationFile:
     """`board` overrides the file's own. Raises InputError with a line for each problem.
 
-    `place` words the problems of a text that was put together, whose own lines the user never sees.
+    `place` writes those lines instead, for a text that a program made and whose line numbers the user cannot see.
     """
     document, plain = parse_toml(text, name)
     if not document:

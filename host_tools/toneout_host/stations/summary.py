@@ -1,4 +1,4 @@
-"""What a station file comes to, in words and as a grid of the week."""
+"""Sums up a station file for `toneout check`, in words and as a grid of the week."""
 
 import calendar
 from typing import Any
@@ -7,7 +7,7 @@ from toneout.calendar import DAY, windows_on, within
 from toneout_host.signals.tone_tables import standard_name
 from toneout_host.stations.coded_pages import sent_as
 
-_MONDAY = 4  # 1970-01-05.
+_MONDAY = 4  # In days since 1970-01-01, which was a Thursday.
 _WEEKS = ("last", "first", "second", "third", "fourth")
 _SIREN = {False: "no siren", True: "siren within hours", "always": "siren at every hour"}
 
@@ -59,7 +59,7 @@ def _pattern(siren: dict[str, Any], name: str) -> str:
 
 
 def siren_lines(config: dict[str, Any]) -> list[str]:
-    """What follows the grid of the week."""
+    """The siren's other rules, which are printed below the grid of the week."""
     siren, lines = config["siren"], []
     for page in config["pages"]:
         if page.siren is True and (hours := getattr(page, "hours", None)) is not None:
@@ -112,7 +112,7 @@ def expected_test_lines(config: dict[str, Any]) -> list[str]:
 
 
 def knox_lines(config: dict[str, Any]) -> list[str]:
-    """Never the codes."""
+    """Names the vehicles, and never shows their codes."""
     vehicles = config["knox"]["vehicles"] if config["knox"] else ()
     return [f"{name}  {tones} tones, {'one-time' if secret else 'fixed'} code" for name, tones, _, secret in vehicles]
 
