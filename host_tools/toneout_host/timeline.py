@@ -42,9 +42,13 @@ def sentence(event: Event) -> str:
         return str(event["event"])
 
 
-def as_json(event: Event, t: float, time: str | None) -> str:
+def as_record(event: Event, t: float, time: str | None) -> Event:
     fields = {key: value for key, value in event.items() if key not in _INTERNAL}
-    return json.dumps({"event": event["event"], "t": round(t, 3), "time": time, **fields, "text": describe(event)})
+    return {"event": event["event"], "t": round(t, 3), "time": time, **fields, "text": describe(event)}
+
+
+def as_json(event: Event, t: float, time: str | None) -> str:
+    return json.dumps(as_record(event, t, time))
 
 
 def as_line(event: Event, t: float, time: str | None) -> str:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from toneout.station.station import SWITCHES
 from toneout.store.section import shown
 from toneout_host import timeline
 from toneout_host.errors import InputError, ToolError
@@ -55,10 +54,12 @@ def _unsettled(simulation: "Simulation") -> bool:
 
 
 def _run(simulation: "Simulation", presses: list[tuple[float, str]], seconds: float | None) -> None:
+    from toneout_host.simulator.port import is_switch
+
     for when, name in presses:
         if seconds is None or when <= seconds:
             simulation.run(when - simulation.seconds)
-            if name in SWITCHES or name.startswith("out_of_service"):
+            if is_switch(name):
                 simulation.switch(name, name not in simulation.port.inputs)
             else:
                 simulation.press(name)

@@ -10,7 +10,7 @@ from toneout_host.errors import InputError
 from toneout_host.signals import alerts, damage, tones
 from toneout_host.signals.tones import Audio, join, silence, to_pcm
 from toneout_host.signals.voice import speech
-from toneout_host.simulator import Simulation
+from toneout_host.simulator.simulation import Simulation
 from toneout_host.stations.coded_pages import coded_audio, signal_of
 from toneout_host.stations.counties import load_dispatch
 from toneout_host.timeline import Event

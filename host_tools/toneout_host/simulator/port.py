@@ -23,6 +23,10 @@ def input_names(config: dict[str, Any]) -> tuple[str, ...]:
     return names + tuple(contact for contact in config["inputs"] if contact not in names)
 
 
+def is_switch(name: str) -> bool:
+    return name in SWITCHES or name.startswith("out_of_service")
+
+
 class _Track:
     """Audio that is read as it is played, so that a long recording is never held whole."""
 

@@ -19,10 +19,10 @@ from toneout_host.signals.keypad import keypad
 from toneout_host.signals.mdc import mdc
 from toneout_host.signals.tones import Audio, to_pcm
 from toneout_host.signals.voice import speech
-from toneout_host.simulator import Simulation
 from toneout_host.simulator.dispatcher import TONE_DBFS, VOICE_DBFS, Dispatcher, close_contact, find_page, page_audio
 from toneout_host.simulator.expectations import Expectation, read_expectation
 from toneout_host.simulator.port import input_names
+from toneout_host.simulator.simulation import Simulation
 from toneout_host.simulator.start import MAX_SECONDS, read_start
 from toneout_host.stations.coded_pages import signal_of
 from toneout_host.stations.station_file import (

@@ -1,18 +1,21 @@
-"""The time at which a simulation starts, as people type it."""
+"""Times on a simulated station's clock, as people type them."""
 
 import re
-from datetime import UTC, datetime, time
+from datetime import UTC, datetime, time, timedelta
 
+from toneout.store.hours import read_moment
 from toneout.store.section import shown
 from toneout_host.errors import InputError
 from toneout_host.stations import zones
 from toneout_host.stations.station_file import StationFile
 
 MAX_SECONDS = 400 * 86_400
+_EXAMPLES = '"2027-01-12 3am", "Saturday 23:30", "7am" or "unknown"'
+_EVERY_DAY = 0b1111111
 
 
 def read_start(text: str | None, station: StationFile, place: str = "--at") -> datetime | None:
-    """None means an unknown clock. No text is now; a time alone is today's; a repeated hour is its first time round."""
+    """None for an unknown clock. No text means now, and a time alone today. In autumn's repeated hour, the earlier."""
     zone = zones.find_zone(station.config["timezone"])
     now = datetime.now(zone).replace(microsecond=0)
     if text is None:
@@ -35,3 +38,24 @@ def read_start(text: str | None, station: StationFile, place: str = "--at") -> d
     if start.replace(tzinfo=zone).astimezone(UTC).astimezone(zone).replace(tzinfo=None) != start:
         raise InputError(f"{place}: there is no {text} in {zone}, because the clocks go forward then")
     return start.replace(tzinfo=zone)
+
+
+def read_time(when: str | datetime, station: StationFile, now: datetime) -> datetime | None:
+    """Like `read_start`, and also times as the station file has them. Without a date, the next such time from `now`."""
+    text = when.isoformat() if isinstance(when, datetime) else str(when).strip()
+    if re.fullmatch(r"(?i)unknown|\d{4}-\d\d-\d\d[T ]\d\d:\d\d[\d:.+Z-]*", text):
+        return read_start(text, station, "the time")
+    dated = re.match(r"(\d{4}-\d\d-\d\d)[T ,]+", text)
+    try:
+        ((days, minute),) = read_moment(text[dated.end() :] if dated else text)
+        if days > _EVERY_DAY or (dated and days != _EVERY_DAY):
+            raise ValueError
+    except ValueError:
+        raise InputError(f"the time must be written like {_EXAMPLES}, not {shown(when)}") from None
+    clock = time(*divmod(minute, 60))
+    if dated:
+        return read_start(f"{dated[1]}T{clock}", station, "the time")
+    moment = datetime.combine(now.date(), clock)
+    while moment < now.replace(tzinfo=None) or not days >> moment.weekday() & 1:
+        moment += timedelta(days=1)
+    return read_start(moment.isoformat(), station, "the time")
