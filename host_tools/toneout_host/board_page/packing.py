@@ -65,7 +65,7 @@ class _Wire:
         return self._request.read(count)
 
     async def drain(self) -> None:
-        """Memory never fills."""
+        """Nothing to wait for: a write to memory is done at once."""
 
     wait_closed = drain
 

@@ -6,7 +6,7 @@ import secrets
 import unicodedata
 from typing import Any
 
-# What an RP2040 works through in about a second; the board limits guesses, which is the main defence.
+# An RP2040 takes a few seconds over these. The main defense is that the board limits guesses.
 ROUNDS = 1000
 
 

@@ -17,13 +17,13 @@ AIM_DBFS, LOW_DBFS, HIGH_DBFS = -12, -30, -3
 _FULL_SCALE = 32768
 _CLIPPED_SHARE = 0.002
 _SIGNAL_DBFS = -55  # Below this, what is heard is taken for the converter's own noise.
-_HUM_DBFS = -45  # 33 dB under a page at the aim; less does no harm.
+_HUM_DBFS = -45  # 33 dB under a page at the recommended level. Fainter hum does no harm.
 _HUM_PROMINENCE_DB = 15
 _HUM_HARMONICS = 6  # Higher ones lie among the paging tones, and count only as part of a buzz.
 _BUZZ_TOP_HZ = 2400
-_BUZZ_LINES = 3  # Two could be a page.
+_BUZZ_LINES = 3  # The fewest harmonics that make a buzz; two could be a page.
 _BUZZ_DBFS = -60  # A fainter buzz is not worth a note.
-_TONE_OVER_BUZZ_DB = 10  # A buzz has no line this far above its third loudest.
+_TONE_OVER_BUZZ_DB = 10  # A harmonic this far above the third loudest is a tone, and not part of the buzz.
 _HUM_ADVICE = "Fit an isolating transformer, ground the cable's shield at one end only, and keep it from mains wiring."
 _WHISTLE_ADVICE = "Try another power supply, and keep the audio cable away from USB cables, chargers and computers."
 _CTCSS_LIKE_HUM = (100, 180, 250)  # The squelch tones 100.0, 179.9 and 250.3 Hz.
@@ -66,7 +66,7 @@ def _judge_level(check: str, what: str, dbfs: float, lowest: int) -> Finding:
 
 
 def level(pcm: NDArray[np.int16], clipping: bool, background: Event | None = None) -> Finding:
-    # An op-amp or a radio clips short of the converter's limits, but a sine's crest is never this flat.
+    # An op-amp or a radio may clip just below full scale. Clipped audio stays at its peak longer than a sine does.
     peak = np.abs(pcm.astype(int)).max()
     at_peak = np.mean(np.abs(pcm.astype(int)) >= 0.995 * peak)
     if clipping or (peak > 0.97 * _FULL_SCALE and at_peak > _CLIPPED_SHARE):
@@ -80,7 +80,7 @@ def level(pcm: NDArray[np.int16], clipping: bool, background: Event | None = Non
             "Run this again during a transmission. If it is still silent, check the receiver, its volume and cable."
         )
         return Finding("level", "note", "The channel was silent, so the level could not be measured.", advice)
-    # Turning the volume up is no cure for hum, so its lines, with 3 dB to spare, must not pass for a weak signal.
+    # Audio within 3 dB of the line's own hum is no weak signal, and turning the volume up would not help.
     if background and dbfs < min(background["dbfs"] + 10 * math.log10(2 * max(1, background["lines"])), LOW_DBFS):
         found = "Nothing was louder than the line's own hum or whistle, so the level could not be measured."
         return Finding("level", "note", found, "Run this again during a transmission.")
@@ -105,7 +105,7 @@ def _mains_lines(hz: NDArray[Any], power: NDArray[Any], mains: int) -> dict[int,
     for line in range(mains, _BUZZ_TOP_HZ + 1, mains):
         away = np.abs(hz - line)
         near, beside = power[away <= 0.6 + line * 0.002], power[(away > 2) & (away < 20)]
-        # The second test tells a line from the skirt of a squelch tone beside it.
+        # The second test keeps a squelch tone a few hertz away from being taken for hum.
         if near.mean() > np.median(beside) * 10 ** (_HUM_PROMINENCE_DB / 10) and near.max() >= power[away < 4].max():
             lines[line] = float(near.sum())
     low = {line: part for line, part in lines.items() if line <= _HUM_HARMONICS * mains}

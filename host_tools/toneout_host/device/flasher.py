@@ -1,4 +1,4 @@
-"""Installs the firmware and the settings on a board in maintenance. A cut at any point leaves a board that runs."""
+"""Installs the firmware and the settings on a board in maintenance. A power cut at any point leaves it working."""
 
 import fnmatch
 import os
@@ -11,7 +11,7 @@ from toneout.links.web.setup_network import credentials
 from toneout.store.settings import Settings
 from toneout_host.bundle import FIRMWARE, program_files
 from toneout_host.device.board_store import BoardFiles
-from toneout_host.device.maintenance import INCOMING, Maintenance
+from toneout_host.device.maintenance import FLASH_FULL, INCOMING, Maintenance
 from toneout_host.errors import ToolError
 from toneout_host.paths import user_cache
 from toneout_host.stations.boards import board_names, load_board
@@ -20,7 +20,7 @@ from toneout_host.store import STORE
 
 _BLOCK_BYTES = 4096
 _SPARE_BLOCKS = 4  # For the links inside a file, and for folders that split as they grow.
-_CALL_SEGMENTS = "j1c"
+_CALL_SEGMENTS = "j1c"  # How the names of the journal's files of calls begin.
 
 
 def identify(board: Maintenance) -> tuple[str, tuple[int, ...], str | None]:
@@ -54,11 +54,11 @@ def _loan_folder(board: Maintenance) -> Path:
 
 
 def _borrow_room(board: Maintenance, size: int) -> None:
-    """Old and new firmware may not both fit beside a full journal. Its oldest calls then wait on this computer."""
+    """If old and new firmware do not both fit beside the journal, move its oldest calls to this computer for now."""
     segments = sorted(name for name in board.sizes(STORE) if name.startswith(_CALL_SEGMENTS))[:-1]
     while board.value("os.statvfs('/')[3]") < size // _BLOCK_BYTES + _SPARE_BLOCKS:
         if not segments:
-            raise ToolError("The board's flash is full. Remove files that are not toneout's, and try again.")
+            raise ToolError(FLASH_FULL)
         name, folder = segments.pop(0), _loan_folder(board)
         folder.mkdir(parents=True, exist_ok=True)
         with open(folder / name, "wb") as file:
@@ -69,7 +69,7 @@ def _borrow_room(board: Maintenance, size: int) -> None:
 
 
 def _return_loans(board: Maintenance) -> None:
-    """Also those of an earlier update that was cut off."""
+    """Put the moved calls back on the board, with any from an earlier update that was cut off."""
     folder = _loan_folder(board)
     if folder.is_dir():
         there = board.sizes(STORE)
@@ -103,9 +103,9 @@ def install(board: Maintenance, station: StationFile, force: bool, say: Callable
         raise
     _return_loans(board)
     if "crash" in present:
-        board.run("os.remove('/crash')")  # Or the next start would count as a second failure.
+        board.run("os.remove('/crash')")  # If it stayed, one more failed start would count as the second in a row.
 
-    # Saving the same settings again would push the last good ones out.
+    # Saving the same settings again would overwrite the previous ones, which undo needs.
     if stored != station.setup:
         settings.save(station.setup)
     say("The firmware and the settings are on the board, and verified.")

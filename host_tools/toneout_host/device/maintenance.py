@@ -12,6 +12,7 @@ from mpremote.transport import TransportError
 from toneout_host.errors import ToolError
 
 INCOMING = "/incoming"
+FLASH_FULL = "The board's flash is full. Remove files that are not toneout's, and try again."
 _CHUNK_BYTES = 3072  # Whole base64 groups; small enough for a crowded heap.
 # boot.py feeds the watchdog until `lease` runs out, so a board that is unplugged from us goes back to listening.
 _RENEW = "lease=60\n"
@@ -68,7 +69,7 @@ class Maintenance:
         if error:
             cause = error.decode(errors="replace").strip().splitlines()[-1]
             if cause.endswith(("ENOSPC", "OSError: 28")):
-                raise ToolError("The board's flash is full. Remove files that are not toneout's, and try again.")
+                raise ToolError(FLASH_FULL)
             raise ToolError(f"The board reported an error: {cause}")
         return str(printed.decode(errors="replace"))
 
@@ -103,7 +104,7 @@ class Maintenance:
         return self.digest(path) == hashlib.sha256(data).digest()
 
     def write(self, path: str, data: bytes) -> None:
-        """Copy, verify, then rename into place, so that a cut leaves the old file whole."""
+        """Copy, verify, then rename into place, so that a power cut leaves the old file whole."""
         if self.holds(path, data):
             return
         self.run(f"file = open({INCOMING!r}, 'wb')")

@@ -13,7 +13,7 @@ from toneout_host.timeline import Event
 
 _FLOOR_DBFS = -60
 _DB_A_CELL = 3
-_ANSWERS = ("report", "audio", "files", "file", "refused")  # To requests, perhaps those of an earlier program.
+_ANSWERS = ("report", "audio", "files", "file", "refused")  # Replies to requests, which are not shown.
 
 
 def meter(reading: Event) -> Text:
@@ -33,7 +33,7 @@ def meter(reading: Event) -> Text:
 
 
 def watch(board: Any, seconds: float | None) -> Iterator[Event]:
-    """The board's events and meter readings. A meter that stops must not be left looking alive."""
+    """The board's events and meter readings. Raises if the board falls silent, so the meter never just freezes."""
     end = None if seconds is None else time.monotonic() + seconds
     while end is None or time.monotonic() < end:
         turn = board.patience_seconds if end is None else min(board.patience_seconds, end - time.monotonic())

@@ -18,7 +18,7 @@ from toneout_host.timeline import Event
 TONE_DBFS = -12.0
 VOICE_DBFS = -22.0
 _VOICE_SECONDS = 7.0
-# Other companies' codes; the first that is far from all of the station's own is used.
+# Other companies' codes; the one farthest from the station's own is used.
 _NEIGHBOURS = ((524.6, 767.4), (1687.2, 422.1), (2155.6, 358.6), (2468.2, 1830.5))
 _ANSWERS = ("acknowledged", "responding")
 
@@ -32,7 +32,7 @@ def find_page(config: dict[str, Any], name: str) -> Any:
 
 
 def page_audio(page: Any, p25: bool = False) -> Audio:
-    """A page that comes by a contact is not on our receiver at all."""
+    """A page as dispatch sends it. One that comes by a contact is a moment of silence."""
     if signal := signal_of(page):
         return coded_audio(*signal, TONE_DBFS) if signal[0] != "input" else silence(0.1)
     hz = [tenths / 10 for tenths in page.tones]

@@ -1,4 +1,4 @@
-"""What a scenario expects. A misspelt word matches no event, so with `times = 0` it would pass: each is checked."""
+"""What a scenario expects. Every word is checked, since a misspelled one would always pass with `times = 0`."""
 
 import re
 from collections.abc import Sequence
@@ -16,20 +16,8 @@ from toneout_host.timeline import Event, event_kinds, words
 # Keys that events have besides those that their sentences name.
 _KEYS = (
     *("event", "why", "id", "t", "time", "utc", "up_ms", "incident", "on", "sounding", "states", "kind", "type"),
-    *(
-        "company",
-        "meaning",
-        "source",
-        "input",
-        "line",
-        "by",
-        "link",
-        "alert",
-        "message",
-        "likely_test",
-        "timing",
-        "gap_seconds",
-    ),
+    *("company", "meaning", "source", "input", "line", "by", "link", "alert", "message"),
+    *("likely_test", "timing", "gap_seconds"),
 )
 
 
@@ -60,7 +48,7 @@ class Expectation:
 
 
 def _choices(event: str, config: dict[str, Any]) -> dict[str, Sequence[str]]:
-    """For each of the event's keys that takes one of some words, those words."""
+    """The allowed values of each key that has a fixed list of them."""
     if event == "status":
         return dict.fromkeys(("why", "states"), tuple(state[0] for state in STATES))
     choices: dict[str, Sequence[str]] = {"type": CALL_TYPES}

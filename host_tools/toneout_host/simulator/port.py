@@ -83,7 +83,7 @@ class SimulatedPort(Port):
         self._waiting = count
 
     def hear_silence(self) -> None:
-        """Have the turn's silence heard sample by sample, so that an open tone ends as it would on the air."""
+        """Feed this turn's silence to the decoder instead of skipping it, so that a tone ends as on the air."""
         if self.block is None:
             self.block = np.zeros(self._waiting, np.int16)
 

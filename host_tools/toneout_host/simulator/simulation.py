@@ -19,10 +19,10 @@ from toneout_host.stations.station_file import StationFile
 from toneout_host.store.memory_files import MemoryFiles
 from toneout_host.timeline import Event
 
-TURN = 256
-_PRESS = RATE // 5
-_SILENCE_HEARD = 5 * RATE
-_LIVELY = 20 * RATE
+TURN = 256  # Samples, which is 32 ms.
+_PRESS_SAMPLES = RATE // 5
+_SILENCE_HEARD_SAMPLES = 5 * RATE  # After audio ends, the decoder listens to this much silence before it is skipped.
+_LIVELY_SAMPLES = 20 * RATE  # Turns stay short for this long after any audio, input or event.
 
 
 def utc_of(local: datetime, station: StationFile) -> float:
@@ -53,7 +53,7 @@ class Simulation:
                 setup["zone"] = zones.zone_table(zone, min(at.year, 2025))
             settings.save(setup)
         self._releases: dict[str, int] = {}
-        self._active_sample = self._audio_sample = -_LIVELY
+        self._active_sample = self._audio_sample = -_LIVELY_SAMPLES
         self.app: App
         self._boot()
 
@@ -63,7 +63,7 @@ class Simulation:
 
     @property
     def transmitted(self) -> Pcm:
-        """The transmitter's audio, on the run's own time line, to the end of the last transmission."""
+        """The transmitter's audio, from second 0 of the run to the end of the last transmission."""
         sent = self.port.sent
         audio = np.zeros(sent[-1][0] + len(sent[-1][1]) if sent else 0, np.int16)
         for start, block in sent:
@@ -107,7 +107,7 @@ class Simulation:
     def press(self, name: str) -> None:
         """Push a button for a moment."""
         self.switch(name, True)
-        self._releases[name] = self.port.sample + _PRESS
+        self._releases[name] = self.port.sample + _PRESS_SAMPLES
 
     def set_clock(self, utc: int | None) -> None:
         self.port.utc_at_start = None if utc is None else utc - self.port.sample // RATE
@@ -132,19 +132,19 @@ class Simulation:
 
     def _turn_length(self) -> int:
         port, station = self.port, self.app.station
-        lively = port.sample - max(self._active_sample, self._audio_sample) < _LIVELY
+        lively = port.sample - max(self._active_sample, self._audio_sample) < _LIVELY_SAMPLES
         radio = self.app.links.get("radio")
         busy = port.tracks or station.siren.runs or self.app.journal.pending or (radio and not radio.idle)
         if lively or busy or self.online:
             return TURN
-        # Whole seconds, or every fifth of the wall clock, so that what is scheduled still comes on time.
+        # A long turn ends as the clock reaches a whole second, or a multiple of five, so schedules are kept exactly.
         stride = 1 if station.incidents.open or station.knox else 5
         count = (stride - (station.clock.utc() or 0) % stride) * RATE - port.sample % RATE
         due_ms = station.outputs.due_ms
         return count if due_ms is None else max(TURN, min(count, (due_ms - port.now_ms()) * SAMPLES_PER_MS))
 
     def run(self, seconds: float) -> None:
-        """Let time pass: at once, or, when online, as fast as the world outside does."""
+        """Let time pass: at once, or in real time when online."""
         port = self.port
         end = port.sample + round(seconds * RATE)
         began = time.monotonic() - self.seconds
@@ -152,7 +152,7 @@ class Simulation:
             port.advance(min(self._turn_length(), end - port.sample))
             if port.block is not None:
                 self._audio_sample = port.sample
-            elif port.sample - self._audio_sample < _SILENCE_HEARD:
+            elif port.sample - self._audio_sample < _SILENCE_HEARD_SAMPLES:
                 port.hear_silence()
             if self.online:
                 time.sleep(max(0, began + self.seconds - time.monotonic()))

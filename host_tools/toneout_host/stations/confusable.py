@@ -13,7 +13,7 @@ _LONGEST_ALERT_MS = 5500
 
 
 def confusions(pages: Sequence[Any], receiver: dict[str, Any]) -> list[tuple[int, int, str]]:
-    """(index, other index, sentence) for each risk. A code that is a risk by itself has its own index twice."""
+    """(index, other index, sentence) for each risk. For a risk in one code alone, both indexes are the same."""
     found = [(index, index, text) for index, page in enumerate(pages) if (text := _alone(page, receiver))]
     for (earlier, first), (later, second) in combinations(enumerate(pages), 2):
         if text := _together(second, first, receiver):
@@ -60,7 +60,7 @@ def _together(page: Any, other: Any, receiver: dict[str, Any]) -> str | None:
         return f"P25 makes {both} identical: both arrive as {arriving} Hz, and only the nearer code is heard."
     if len(page.tones) > 1 and close(page.tones, other.tones[::-1]):
         return f"{both} are each other reversed. They are told apart, but check that neither was typed backwards."
-    # An encoder may be off by the tolerance, so codes within twice that share some pages.
+    # An encoder may be off by the tolerance, so one page could match two codes that are within twice that.
     if close(page.tones, other.tones, 2 * tolerance * 9 // 10):
         percent = max(abs(hz - heard) * 100 / hz for hz, heard in zip(page.tones, other.tones, strict=True))
         return f"{both} are close, only {percent:.1f}% apart; the nearer code wins."

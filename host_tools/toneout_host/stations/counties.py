@@ -1,4 +1,4 @@
-"""County profiles: settings in the station file's own form, which lie beneath the station's."""
+"""County profiles: default settings, written like a station file, which the station's own override."""
 
 import tomllib
 from typing import Any

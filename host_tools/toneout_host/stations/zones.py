@@ -1,4 +1,4 @@
-"""A time zone as the board stores it: a table of changes, which is right even where no yearly rule fits."""
+"""A time zone as the board stores it: a table of its clock changes, since some zones follow no yearly rule."""
 
 import difflib
 import functools
@@ -8,7 +8,7 @@ from importlib import resources
 
 FIRST_YEAR = 2000
 LAST_YEAR = 2099
-_STEP_MINUTES = 3 * 1440  # No zone keeps an offset for less.
+_STEP_MINUTES = 3 * 1440  # No zone changes its clocks twice within three days.
 _SPOKEN = {
     "eastern": "America/New_York",
     "central": "America/Chicago",

@@ -18,7 +18,7 @@ RECEIPT = re.compile(r"^# toneout pull has brought in the board's settings \((\w
 
 
 def plain(value: Any) -> Any:
-    """A value with what the trip changes evened out: a board's 688.2999 is 688.3, and a browser's 3 is 3.0."""
+    """A value without the rounding of a board or a browser: 688.2999 becomes 688.3, and 3.0 becomes 3."""
     if isinstance(value, dict):
         return {key: plain(part) for key, part in value.items() if part is not None and part != {}}
     if isinstance(value, list):
@@ -30,7 +30,7 @@ def plain(value: Any) -> Any:
 
 
 def spelled(value: Any) -> str:
-    """Equal for equal settings, and unlike ==, different for true and 1."""
+    """A setting as text, for comparing. Unlike ==, it tells true from 1."""
     return json.dumps(plain(value), sort_keys=True, ensure_ascii=False, default=str)
 
 
@@ -76,7 +76,7 @@ def _listed(key: str, old: list[Any], new: list[Any]) -> list[str]:
 
 
 def differences(old: Document, new: Document) -> list[str]:
-    """A line for each. A value is quoted only from the sections that hold no secret."""
+    """A line for each difference. A value is quoted only from the sections that hold no secret."""
     lines = []
     for key in {**old, **new}:
         before, after = old.get(key, {}), new.get(key, {})

@@ -27,8 +27,8 @@ _REFUSALS = {
 @dataclass(frozen=True)
 class Pulled:
     document: Document
-    whole: bool = False  # Whether it has the sections that never leave over the network.
-    changed: bool = False  # Whether the board is known to count as changed.
+    whole: bool = False  # Whether it includes the secret sections, which can be read only over USB.
+    changed: bool = False  # Whether the board says that its settings were changed on its page.
     wifi: str | None = None
     password: str | None = None  # The page's, as it was just typed.
 
