@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
-from types import ModuleType
+from types import CodeType, ModuleType
 
 _PACKAGE = "toneout_host."
 
@@ -55,6 +55,11 @@ class _OldNames(MetaPathFinder, Loader):
         # Python hands out whatever stands in sys.modules afterwards, so both names share one module and its state.
         assert module.__spec__
         sys.modules[module.__name__] = importlib.import_module(module.__spec__.loader_state)
+
+    def get_code(self, name: str) -> CodeType:
+        """What `python -m` runs for an old name."""
+        run = f"import runpy; runpy.run_module({new_name(name)!r}, run_name='__main__', alter_sys=True)"
+        return compile(run, name, "exec")
 
 
 def keep_old_names() -> None:

@@ -6,6 +6,8 @@ import hashlib
 import importlib
 import inspect
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -93,6 +95,13 @@ def test_a_module_keeps_its_public_names_and_signatures(module_name):
 def test_an_old_name_gives_the_same_module_as_the_new_one():
     for old, new in MOVED.items():
         assert importlib.import_module(f"toneout_host.{old}") is importlib.import_module(f"toneout_host.{new}")
+
+
+@pytest.mark.parametrize("words", ["toneout_host --help", "toneout_host.zones", "toneout_host.pull.merge"])
+def test_python_dash_m_takes_an_old_name(words):
+    done = subprocess.run([sys.executable, "-m", *words.split()], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert ("simulate" in done.stdout) == ("--help" in words)
 
 
 def test_commands_keep_their_arguments_and_flags():
