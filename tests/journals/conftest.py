@@ -1,9 +1,6 @@
-import sys
-
 import pytest
 
 from tests.support.station import FIRE, Rig
-from toneout_host import cli
 
 PAGES = FIRE + '[[page]]\nname = "=Médic; +1"\ntones = [349.0, 433.7]\ntype = "ems"\n'
 MORE = '[siren]\nhours = ["07:00-22:00"]\n[[knox]]\nname = "Rescue 35"\ncode = "4417093"\ntones = "dtmf"\n'
@@ -33,18 +30,3 @@ def folder(evening, tmp_path):
     for name, data in evening.port.files.contents.items():
         (tmp_path / "data" / name).write_bytes(data)
     return tmp_path / "data"
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Run toneout in this process. Returns what it printed, or with a status other than 0, what it complained of."""
-
-    def run(*arguments, status=0):
-        monkeypatch.setattr(sys, "argv", ["toneout", *map(str, arguments)])
-        with pytest.raises(SystemExit) as end:
-            cli.main()
-        out, err = capsys.readouterr()
-        assert (end.value.code or 0) == status, out + err
-        return err or out if status else out
-
-    return run
