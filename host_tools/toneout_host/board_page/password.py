@@ -6,12 +6,12 @@ import secrets
 import unicodedata
 from typing import Any
 
-# An RP2040 takes a few seconds over these. The main defense is that the board limits guesses.
+# An RP2040 needs a few seconds for this many. The main defense is that the board limits guesses.
 ROUNDS = 1000
 
 
 def _derive(password: str, salt: bytes, rounds: int) -> str:
-    # Keyboards differ in how they compose accents. The page normalises the same way.
+    # Keyboards differ in how they compose accents. The page normalizes the same way.
     key = hashlib.pbkdf2_hmac("sha256", unicodedata.normalize("NFC", password).encode(), salt, rounds)
     return f"pbkdf2-sha256${rounds}${salt.hex()}${key.hex()}"
 

@@ -128,7 +128,7 @@ def _hum_in_sample(pcm: NDArray[np.int16]) -> Finding | None:
     dbfs = _dbfs(total)
     loud = [line for line, part in lines.items() if part > total / 100]
     buzzes = any(line > _HUM_HARMONICS * mains for line in loud)
-    if dbfs < (_BUZZ_DBFS if buzzes else _HUM_DBFS) or loud in ([300], [360]):  # Alone, those would be paging tones.
+    if dbfs < (_BUZZ_DBFS if buzzes else _HUM_DBFS) or loud in ([300], [360]):  # Either alone is a paging tone.
         return None
     if len(loud) == 1 and loud[0] in _CTCSS_LIKE_HUM:
         found = f"A tone near {loud[0]} Hz reads {dbfs:.0f} dBFS: the channel's CTCSS tone, or hum."

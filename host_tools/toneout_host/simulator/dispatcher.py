@@ -1,4 +1,4 @@
-"""A simulated dispatcher, who reaches the station through audio alone and follows the county's order of things."""
+"""A simulated dispatcher, who reaches the station through audio alone and pages in the order that the county does."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -83,7 +83,7 @@ class _Call:
     page: Any
     type: str
     began: float
-    answered: int = 0  # How far along _ANSWERS.
+    answered: int = 0  # 0: no answer yet; 1: acknowledged; 2: responding.
     retoned: bool = False
 
 

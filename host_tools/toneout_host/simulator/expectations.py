@@ -25,7 +25,7 @@ _KEYS = (
 class Expectation:
     fields: dict[str, Any]
     between: tuple[float, float]
-    times: int | None  # None is at least once.
+    times: int | None  # None means at least once.
 
     def found(self, events: list[Event]) -> int:
         def fits(event: Event) -> bool:

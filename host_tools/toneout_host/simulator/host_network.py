@@ -77,7 +77,7 @@ class HostNetwork(Network):
         self.access_point_name = None
 
     def connect(self, address: str, port: int, udp: bool = False) -> HostStream:
-        socket.inet_aton(address)  # A name would be looked up, and block.
+        socket.inet_aton(address)  # Refuse a host name, since looking it up would block.
         sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM if udp else socket.SOCK_STREAM)
         sock.setblocking(False)
         code = sock.connect_ex((address, port))
@@ -88,7 +88,7 @@ class HostNetwork(Network):
 
     def secure(self, stream: HostStream, host: str, authority: bytes) -> HostStream:
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # As on a board, an intermediate may be the anchor.
+        context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # A board also trusts an intermediate certificate.
         context.load_verify_locations(cadata=authority)
         stream.tls = (context, host)
         return stream

@@ -30,7 +30,7 @@ def find_zone(name: str) -> zoneinfo.ZoneInfo | None:
 
 
 def meant(name: str) -> str | None:
-    """The zone that a misspelt or spoken name probably stands for."""
+    """The zone that a misspelled or spoken name probably stands for."""
     word = name.strip().lower().replace(" ", "_")
     cities = {key.rpartition("/")[2]: value for key, value in _names().items()}
     known = cities | _names() | _SPOKEN

@@ -14,7 +14,7 @@ from toneout_host.errors import InputError, ToolError
 from toneout_host.text_file import read_text
 
 LARGEST_BYTES = 256 * 1024
-_DEEPEST = 6  # The document, [siren], its patterns and one pattern make four.
+_DEEPEST = 6  # The deepest setting is in four levels: file, [siren], patterns, one pattern.
 _PATIENCE_SECONDS = 30
 _REFUSALS = {
     "wrong_password": "that is not the page's password",
