@@ -17,6 +17,7 @@ test: .venv/installed-dev
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy --config-file firmware/mypy.ini firmware
 	$(BIN)/mypy host_tools/toneout_host benchmarks
 
