@@ -25,15 +25,15 @@ from toneout_host.signals.mdc import mdc
 from toneout_host.signals.tones import Audio, join, silence, to_pcm
 
 IMAGE = user_cache() / "RPI_PICO_W-20250415-v1.25.0.uf2"
-SOURCES = ("__init__.py", "compat.py", "hearing/keypad*.py", "hearing/mdc*.py", "links/radio*.py")
+SOURCES = ("__init__.py", "compat.py", "hearing/keypad*.py", "hearing/mdc*.py", "sending/*.py")
 
 ON_THE_BOARD = """
 import json, time
 from array import array
-from toneout.hearing import keypad_self_test, mdc_self_test
+from toneout.hearing import keypad_self_test
 from toneout.hearing.keypad import KeypadReader
 from toneout.hearing.mdc import MdcReader
-from toneout.links.radio_transmitter import make_source
+from toneout.sending import make_source, mdc_self_test
 
 block = array("h", bytes(512))
 results = {"sound": keypad_self_test.self_test() and mdc_self_test.self_test(), "hearing": {}, "sending": {}}

@@ -53,10 +53,12 @@ class Life:
         self.cut_ms = self.cut_after = self.skipped = self.turns = 0
         self.listen_until_ms = World.ms + _FIRST_LISTEN_MS
         board.BoardPort.network = Network()
-        self.runner: Any = run.Runner()
+        runner: Any = run.Runner()
+        self.runner = runner
         starting.start(self.runner)
         unload("toneout.ports.starting")
-        self.app, self.port = self.runner.app, self.runner.port
+        self.app: Any = self.runner.app
+        self.port: Any = self.runner.port
         self.app.listeners.insert(0, self.note)
         World.watched = {pin: name for name, (pin, _) in self.port.pins["outputs"].items() if name != "status"}
         self.read_ring, self.port.read_audio = self.port.read_audio, self.read_audio

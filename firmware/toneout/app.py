@@ -1,16 +1,21 @@
 """One turn of the whole decoder: audio, inputs, station, outputs, links, and last the flash."""
 
-from toneout.compat import const, unload
+from toneout.compat import MICROPYTHON, cast, const, unload
 from toneout.panel import Panel
 from toneout.station.station import Station
+from toneout.store import LINK_KEYS
 from toneout.store.journal import Journal
 from toneout.store.state import State
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
 
-    from toneout.ports.base import Port
+    from toneout.interfaces.config import Config, Document, Problem, Setup
+    from toneout.interfaces.devices import Decoder, Port
+    from toneout.interfaces.events import Emit, Event, Status
+    from toneout.interfaces.links import Link, RadioLink
+    from toneout.store.settings import Settings
 
 _MAX_BLOCKS = const(64)  # More than the audio ring holds, so that a turn always catches up and always ends.
 _CLOCK_MS = const(3_600_000)
@@ -22,27 +27,35 @@ _TRAFFIC_BURST_MS = const(900_000)
 _UNRECORDED = ("output", "status", "input", "mdc", "dtmf")
 # These wait until the flash knows of them: a siren's motor may dip the power, and a one-time code must not work twice.
 _STORE_FIRST = ("siren", "knox_")
-LINK_KEYS = {"radio": ("radio",), "net": ("network", "mqtt", "webhook", "ntfy", "web")}
+
+
+def _unload_validator() -> None:
+    """It is large and rarely needed."""
+    for module in ("control", "store.validate", "store.sections", "store.section", "store.hours", "store.settings"):
+        unload("toneout." + module)
 
 
 class App:
-    def __init__(self, port: "Port", setup: "dict | None" = None) -> None:
+    def __init__(self, port: "Port", setup: "Setup | None" = None) -> None:
         """Without a setup, run the stored one or else the last good one. Raises ValueError if there is none."""
         self.port = port
         self.now_ms = port.now_ms()
-        self.config, fault = self._control("load", setup)
+        self.config, fault = self._load(setup)
         self.state = State(port.files)
         self.journal = Journal(port.files)
         self.station = station = Station(self.config, self.state, self.now_ms)
-        self.links: dict = {}
-        self.listeners: list = []
+        # For the links; interfaces/links.py says which of them may use what.
+        self.emit: Emit = station.emit
+        self.clock, self.outputs, self.troubles = station.clock, station.outputs, station.troubles
+        self.links: dict[str, Link] = {}
+        self.listeners: list[Callable[[Event], None]] = []
         self.transmitting = self.stale_hearing = self.links_paused = self._heard = False
         self._lost = port.samples_lost
         self._second_ms = self._traffic_ms = self.links_ms = self.now_ms
         self._write_by_ms = 0
         self._clock_ms = self.now_ms + _CLOCK_MS
-        self.hearing: Any = None
-        self._readers: tuple = ()
+        self.hearing = cast("Decoder", None)
+        self._readers: tuple[tuple[str, ...], bool] | tuple[()] = ()
         port.configure(self.config)
         self._listen()
         station.clock.set(port.read_clock(), "board")
@@ -60,39 +73,37 @@ class App:
         station.refresh_lights()
         self.start_links()
 
-    def _control(self, name: str, *arguments: "Any") -> "Any":
-        """Run rarely needed code, and give its memory back."""
-        from toneout import control
+    def _load(self, setup: "Setup | None") -> "tuple[Config, str]":
+        from toneout.control import load
 
         try:
-            return getattr(control, name)(self, *arguments)
+            return load(self, setup)
         finally:
-            for module in (
-                "control",
-                "store.validate",
-                "store.sections",
-                "store.section",
-                "store.hours",
-                "store.settings",
-            ):
-                unload("toneout." + module)
+            _unload_validator()
 
-    def reconfigure(self, document: dict, source: str, setup: "dict | None" = None) -> list:
-        """Validate, store and apply new settings. Returns the problems; with any, nothing has changed."""
-        return self._control("reconfigure", document, source, setup)
+    def reconfigure(self, document: "Document", source: str, setup: "Setup | None" = None) -> "list[Problem]":
+        """Validate, store and apply new settings. Returns the problems; if there are any, nothing has changed."""
+        from toneout.control import reconfigure
 
-    def status(self) -> dict:
+        try:
+            return reconfigure(self, document, source, setup)
+        finally:
+            _unload_validator()
+
+    def status(self) -> "Status":
         from toneout.status import status
 
         return status(self)
 
-    @property
-    def deaf(self) -> bool:
-        """The released name of `transmitting`."""
-        return self.transmitting
+    if not MICROPYTHON:
+
+        @property
+        def deaf(self) -> bool:
+            """The first release's name for `transmitting`."""
+            return self.transmitting
 
     @property
-    def settings(self) -> "Any":
+    def settings(self) -> "Settings":
         from toneout.store.settings import Settings
 
         return Settings(self.port.files)
@@ -104,7 +115,7 @@ class App:
             # A heap that has been in use may have no piece left that is large enough for new buffers.
             self.hearing.retune(config["pages"], config["receiver"])
         else:
-            self.hearing = None  # The old one's memory is needed for the new.
+            self.hearing = cast("Decoder", None)  # The new one needs the old one's memory.
             self.hearing = self.port.make_hearing(config)
         self._pages, self._readers = config["pages"], readers
         self.stale_hearing = False
@@ -148,7 +159,7 @@ class App:
                 hearing.feed(samples, count)
             port.feed_watchdog()
         if hearing.signals:
-            radio = self.links.get("radio")
+            radio = cast("RadioLink | None", self.links.get("radio"))
             for signal in hearing.signals:
                 if not (radio and radio.is_own(signal)):
                     station.signal(signal, self._pages)
@@ -203,7 +214,7 @@ class App:
                 except Exception as error:
                     self._link_failed(name, error)
             elif name in self.links:
-                self.station.troubles.set("link_" + name, False)
+                self.troubles.set("link_" + name, False)
 
     def stop_link(self, name: str) -> None:
         try:
@@ -212,16 +223,16 @@ class App:
             pass  # It was never built, or is too broken to close.
         if name == "radio":
             self.port.stop_audio()
-            self.station.outputs.release("ptt")
+            self.outputs.release("ptt")
             self.transmitting = False
 
     def _link_failed(self, name: str, error: Exception) -> None:
         """A link's fault must never reach the decoder. It is dropped, and built again in a minute."""
         self.stop_link(name)
         self.links_ms = self.now_ms + _LINK_RETRY_MS
-        if "link_" + name not in self.station.troubles.active:
-            self.station.emit("crash", "link", link=name, cause=repr(error)[:80])
-            self.station.troubles.set("link_" + name, True)
+        if "link_" + name not in self.troubles.active:
+            self.emit("crash", "link", link=name, cause=repr(error)[:80])
+            self.troubles.set("link_" + name, True)
 
     def _dispatch(self) -> None:
         station = self.station
@@ -231,9 +242,9 @@ class App:
         station.events.clear()
         for event in events:
             if event["event"] == "output":
-                if self.state.urgent and event["on"] and event["name"][:5] in _STORE_FIRST:
+                if self.state.urgent and event["on"] and cast("str", event["name"])[:5] in _STORE_FIRST:
                     self.state.save()
-                self.port.write_output(event["name"], event["on"])
+                self.port.write_output(cast("str", event["name"]), event["on"])
         if self.state.urgent:
             self.state.save()
         utc = station.clock.utc()
@@ -249,7 +260,7 @@ class App:
                 except Exception as error:
                     self._link_failed(name, error)
 
-    def _recorded(self, event: dict) -> bool:
+    def _recorded(self, event: "Event") -> bool:
         kind = event["event"]
         if kind in ("page", "alert") and not (event.get("name") or event.get("meaning")):
             self._traffic_ms = max(self._traffic_ms, self.now_ms - _TRAFFIC_BURST_MS)

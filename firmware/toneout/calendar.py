@@ -1,5 +1,9 @@
 """Dates and siren hours. A local minute counts wall-clock minutes from 1970-01-01 00:00, and stays a small int."""
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import DateRule, Hours, Window
+
 DAY = 1440
 
 
@@ -27,7 +31,7 @@ def _covers(first: int, last: int, day: int) -> bool:
     return first <= today <= last if first <= last else today >= first or today <= last
 
 
-def windows_on(day: int, week: "tuple | None", exceptions: tuple = ()) -> tuple:
+def windows_on(day: int, week: "Hours | None", exceptions: "tuple[DateRule, ...]" = ()) -> "tuple[Window, ...]":
     """The (start, end) minutes of the windows that start on a day. An end past 1440 lies in the next day."""
     for first, last, windows in exceptions:
         if _covers(first, last, day):
@@ -37,7 +41,7 @@ def windows_on(day: int, week: "tuple | None", exceptions: tuple = ()) -> tuple:
     return tuple((start, end) for days, start, end in week if days >> weekday_of(day) & 1)
 
 
-def within(minute: int, week: "tuple | None", exceptions: tuple = ()) -> bool:
+def within(minute: int, week: "Hours | None", exceptions: "tuple[DateRule, ...]" = ()) -> bool:
     """Whether a local minute lies in the hours. `week` None means always."""
     day, minute = divmod(minute, DAY)
     for back in (0, 1):

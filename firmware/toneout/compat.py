@@ -5,6 +5,8 @@ these objects are never used. On CPython they do nothing, and a kernel indexes i
 
 The decoder's kernels share constants, which viper cannot import. They are marked `@viper`, which the build turns into
 `@micropython.viper` once it has folded those constants in. Unbuilt, they give the same answers as slow bytecode.
+
+`cast` is for mypy, and the build removes it. The build also removes `if not MICROPYTHON:` blocks from classes.
 """
 
 import sys
@@ -13,17 +15,29 @@ TYPE_CHECKING = False
 MICROPYTHON = sys.implementation.name == "micropython"
 
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+    from typing import Any, TypeVar
+    from typing import cast as cast
 
-    micropython: Any
-    const: Any
-    viper: Any
+    _T = TypeVar("_T")
+    _Result = TypeVar("_Result")
+
+    def const(value: _T) -> _T: ...
+    def viper(kernel: Callable[..., _Result]) -> Callable[..., _Result]: ...
+
+    class micropython:
+        viper = staticmethod(viper)
+
+    # Viper takes any buffer or address for a pointer.
     ptr8 = Any
     ptr16 = Any
     ptr32 = Any
 else:
 
-    def const(value: "Any") -> "Any":
+    def const(value: "_T") -> "_T":
+        return value
+
+    def cast(kind: str, value: "_T") -> "_T":
         return value
 
     class micropython:

@@ -2,23 +2,46 @@
 
 import gc
 
-from toneout.app import LINK_KEYS
-from toneout.compat import MICROPYTHON, const
+from toneout.compat import MICROPYTHON, cast, const
+from toneout.store import LINK_KEYS
 from toneout.store.validate import validate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.app import App
+    from collections.abc import Mapping
+    from typing import Protocol
+
+    from toneout.interfaces.config import Config, Document, Problem, Setup
+    from toneout.interfaces.devices import Port
+    from toneout.panel import Panel
+    from toneout.station.station import Station
+    from toneout.store.settings import Settings
+
+    class Configurable(Protocol):
+        """The parts of the app that a change of settings touches."""
+
+        config: Config
+        port: Port
+        station: Station
+        panel: Panel
+        stale_hearing: bool
+
+        @property
+        def settings(self) -> Settings: ...
+        def breathe(self) -> None: ...
+        def start_links(self) -> None: ...
+        def stop_link(self, name: str) -> None: ...
+
 
 _SPARE_BYTES = const(2400)  # Two open files.
 
 
-def _first(problems: list) -> str:
+def _first(problems: "list[Problem]") -> str:
     path, cause = problems[0]
     return (".".join(str(part + 1 if isinstance(part, int) else part) for part in path) + " " + cause)[:120]
 
 
-def load(app: "App", setup: "dict | None") -> "tuple[dict, str]":
+def load(app: "Configurable", setup: "Setup | None") -> "tuple[Config, str]":
     """The configuration to run, and what was wrong with the current one if it is not that."""
     settings = app.settings
     fault = "missing or damaged"
@@ -36,7 +59,7 @@ def load(app: "App", setup: "dict | None") -> "tuple[dict, str]":
     raise ValueError("no usable settings: " + fault)
 
 
-def _validate_beside_the_decoder(app: "App", setup: dict) -> "tuple[dict, list]":
+def _validate_beside_the_decoder(app: "Configurable", setup: "Setup") -> "tuple[Config, list[Problem]]":
     """Garbage would scatter the result through the heap, and leave no piece large enough to open a file with."""
     if not MICROPYTHON:
         return validate(setup, app.breathe, app.config["pages"])[:2]
@@ -51,7 +74,7 @@ def _validate_beside_the_decoder(app: "App", setup: dict) -> "tuple[dict, list]"
         del spare
 
 
-def reconfigure(app: "App", document: dict, source: str, setup: "dict | None") -> list:
+def reconfigure(app: "Configurable", document: "Document", source: str, setup: "Setup | None") -> "list[Problem]":
     station, settings = app.station, app.settings
     if setup is None:
         for which, setup in settings.candidates():  # noqa: B007
@@ -82,12 +105,12 @@ def reconfigure(app: "App", document: dict, source: str, setup: "dict | None") -
     return []
 
 
-def _apply(app: "App", config: dict) -> None:
-    before = app.config
-    changed = [key for key in config if config[key] != before.get(key)]
+def _apply(app: "Configurable", config: "Config") -> None:
+    before = cast("Mapping[str, object]", app.config)
+    changed = [key for key in config if config.get(key) != before.get(key)]
     for key in config:
         if key not in changed:
-            config[key] = before[key]  # One copy in memory, not two.
+            cast("dict[str, object]", config)[key] = before[key]  # Keeps one copy in memory, not two.
     app.config = config
     app.port.configure(config)
     app.station.configure(config)

@@ -9,12 +9,14 @@ import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterator, Mapping
+
+    from toneout.interfaces.events import Event
 
 _FOLDER = __file__[: __file__.rfind("explain")] + "words"
 
 
-def sentences() -> "Any":
+def sentences() -> "Iterator[tuple[str, str]]":
     """Yield every (key, sentence)."""
     for name in sorted(os.listdir(_FOLDER)):
         with open(_FOLDER + "/" + name, "rb") as file:
@@ -24,7 +26,7 @@ def sentences() -> "Any":
                     yield key.strip(), sentence.strip()
 
 
-def _look_up(keys: list) -> dict:
+def _look_up(keys: list[str]) -> dict[str, str]:
     """Those of the sentences, searched for in blocks: line by line would keep a board from listening too long."""
     words = {}
     wanted = [(key, ("\n%s = " % key).encode()) for key in keys]
@@ -39,13 +41,13 @@ def _look_up(keys: list) -> dict:
     return {key: sentence.decode().strip() for key, sentence in words.items()}
 
 
-def _spelled(value: "Any") -> str:
+def _spelled(value: object) -> str:
     if isinstance(value, (list, tuple)):
         return "/".join(_spelled(part) for part in value)
     return "%.1f" % value if isinstance(value, float) else "?" if value is None else str(value)
 
 
-def explain(event: dict, words: "dict | None" = None) -> str:
+def explain(event: "Event", words: "Mapping[str, str] | None" = None) -> str:
     """A host that explains many events passes `dict(sentences())` as `words`."""
     kind = event["event"]
     keys = ["%s.%s" % (kind, event.get("why")), kind]

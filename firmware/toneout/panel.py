@@ -6,26 +6,26 @@ from toneout.station.station import SWITCHES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.ports.base import Port
+    from toneout.interfaces.devices import PanelPort
     from toneout.station.station import Station
 
 _DEBOUNCE_MS = const(30)
 
 
 class Panel:
-    def __init__(self, port: "Port", station: "Station") -> None:
+    def __init__(self, port: "PanelPort", station: "Station") -> None:
         self._port = port
         self._station = station
         self._colours = bytearray(15)
         self._lit = self._beat = self._beat_ms = 0
-        self._states: list = []
+        self._states: list[int] = []
         self.start()
 
     def start(self) -> None:
         """Take the switches as they stand. A button that is down already, or stuck, is not a press."""
         self._names = self._port.input_names
         self._steady = self._port.input_bits()
-        self.changing: dict = {}  # Bit: since when it has differed.
+        self.changing: dict[int, int] = {}  # Bit: since when it has differed.
         for bit, name in enumerate(self._names):
             active = bool(self._steady >> bit & 1)
             if (name in SWITCHES or name.startswith("out_of_service")) and active != self._station.active(name):

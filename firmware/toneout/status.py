@@ -7,8 +7,19 @@ from toneout.station.rules import by_hours
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.app import App
+    from typing import Protocol
+
+    from toneout.interfaces.config import Config
+    from toneout.interfaces.devices import Decoder, Port
+    from toneout.interfaces.events import Status
     from toneout.station.station import Station
+
+    class Running(Protocol):
+        now_ms: int
+        config: Config
+        port: Port
+        hearing: Decoder
+        station: Station
 
 
 def _next_change(station: "Station", utc: int) -> "int | None":
@@ -31,7 +42,7 @@ def _next_change(station: "Station", utc: int) -> "int | None":
     return None
 
 
-def status(app: "App") -> dict:
+def status(app: "Running") -> "Status":
     station = app.station
     utc = station.clock.utc()
     return {

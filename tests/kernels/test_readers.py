@@ -8,9 +8,10 @@ import pytest
 
 from tests.support.outside import folded_firmware, micropython, program
 from tests.support.readers import feed, firmware, hear, hear_on_micropython, pcm_of, twin, watch_arithmetic
-from toneout.hearing import keypad_self_test, mdc_self_test
+from toneout.hearing import keypad_self_test
 from toneout.hearing.keypad_kernel import KEYPAD_SHOWN
 from toneout.hearing.keypad_tones import TONE_SETS_HZ
+from toneout.sending import mdc_self_test
 from toneout_host.signals import damage, voice
 from toneout_host.signals.keypad import keypad
 from toneout_host.signals.mdc import mdc
@@ -145,7 +146,8 @@ def test_the_self_tests_pass_here_and_on_micropython():
     assert keypad_self_test.self_test()
     assert mdc_self_test.self_test()
     script = (
-        "from toneout.hearing import keypad_self_test as a, mdc_self_test as b; print(a.self_test(), b.self_test())"
+        "from toneout.hearing import keypad_self_test as a; from toneout.sending import mdc_self_test as b\n"
+        "print(a.self_test(), b.self_test())"
     )
     assert micropython("-c", script) == "True True\n"
 
@@ -158,9 +160,7 @@ def test_the_self_tests_notice_a_fault(monkeypatch):
 
 
 @pytest.mark.parametrize("architecture", ["armv6m", "xtensawin"])
-@pytest.mark.parametrize(
-    "module", ["hearing/keypad_kernel", "hearing/mdc_kernel", "links/radio_mdc", "links/radio_tones"]
-)
+@pytest.mark.parametrize("module", ["hearing/keypad_kernel", "hearing/mdc_kernel", "sending/mdc", "sending/tones"])
 def test_the_viper_compiles(module, architecture, tmp_path):
     command = [program("mpy-cross"), f"-march={architecture}", "-o", tmp_path / "out.mpy"]
     subprocess.run([*command, folded_firmware() / f"toneout/{module}.py"], check=True)

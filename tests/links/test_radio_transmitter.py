@@ -14,8 +14,9 @@ import soxr
 from tests.support.outside import micropython, program
 from tests.support.readers import hear, twin
 from tests.support.station import Rig
-from toneout.links.radio_mdc import MdcSource
-from toneout.links.radio_transmitter import Transmitter, make_source
+from toneout.links.radio_transmitter import Transmitter
+from toneout.sending import make_source
+from toneout.sending.mdc import MdcSource
 from toneout_host.signals.acks import read_acks
 from toneout_host.signals.mdc import mdc
 from toneout_host.signals.morse import MORSE, morse
@@ -104,7 +105,7 @@ def test_a_source_is_the_same_in_any_blocks_and_on_micropython(kind):
     script = f"""
 import binascii
 from array import array
-from toneout.links.radio_transmitter import make_source
+from toneout.sending import make_source
 source, buffer, crc = make_source({settings}, {kind!r}, {MESSAGES[kind]!r}), array("h", bytes(200)), 0
 while count := source.fill(memoryview(buffer), 100):
     crc = binascii.crc32(buffer[:count], crc)

@@ -14,10 +14,10 @@ from toneout.hearing.tones import CLEAN_TONE, LONGEST_PULSE, PERCENT, TENTHS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from toneout.hearing.surroundings import Surroundings
     from toneout.hearing.tones import Tone, Tones
+    from toneout.interfaces.config import ReceiverSettings
+    from toneout.interfaces.events import Report
 
 STEADY_HZ = (10000,)  # tenths of a hertz
 PULSED_HZ = (10000, 15000)
@@ -47,7 +47,7 @@ _ON_TOP_PERCENT = const(33)  # of a steady tone's frames: as under speech as lou
 Burst = namedtuple("Burst", ("start", "end", "hz", "true"))
 
 
-def _among(hz: int, wanted: tuple) -> int:
+def _among(hz: int, wanted: tuple[int, ...]) -> int:
     """Which of the wanted frequencies this is, or 0."""
     for each in wanted:
         if abs(hz - each) * TOLERANCE <= each:
@@ -55,16 +55,16 @@ def _among(hz: int, wanted: tuple) -> int:
     return 0
 
 
-def _middle(values: list) -> int:
+def _middle(values: list[int]) -> int:
     return sorted(values)[len(values) >> 1]
 
 
-def _is_true(bursts: list, percent: int = _TRUE_PERCENT) -> bool:
+def _is_true(bursts: list[Burst], percent: int = _TRUE_PERCENT) -> bool:
     whole_frames = sum(max(1, burst.end - burst.start - _SLIDING) for burst in bursts)
     return PERCENT * sum(burst.true for burst in bursts) >= percent * TRUE_FRAME * whole_frames
 
 
-def _count_cycles(group: list, pitches: tuple) -> int:
+def _count_cycles(group: list[Burst], pitches: tuple[int, ...]) -> int:
     steps: list[Burst] = []
     for start, end, hz, _ in group:
         if pitch := _among(hz, pitches):
@@ -82,7 +82,7 @@ def _count_cycles(group: list, pitches: tuple) -> int:
     return (len(steps) + 1) >> 1 if PERCENT * in_time >= _IN_TIME_PERCENT * (len(steps) - 1) else 0
 
 
-def _count_pulses(train: list) -> int:
+def _count_pulses(train: list[Burst]) -> int:
     usual = _middle([burst.end - burst.start for burst in train])
     periods = [after.start - burst.start for burst, after in zip(train, train[1:])]
     period = _middle(periods or [PAUSE])
@@ -95,7 +95,7 @@ def _count_pulses(train: list) -> int:
     return round((train[-1].start - train[0].start) / period) + 1 if odd else len(train)
 
 
-def _commonest_pitches(group: list) -> tuple:
+def _commonest_pitches(group: list[Burst]) -> tuple[int, ...]:
     """The two frequencies that most of these bursts have, the lower first."""
     pitches: list[int] = []
     while group and len(pitches) < 2:
@@ -106,7 +106,7 @@ def _commonest_pitches(group: list) -> tuple:
 
 
 class Alerts:
-    def __init__(self, receiver: dict, any_warble: bool, tones: "Tones", emit: "Callable") -> None:
+    def __init__(self, receiver: "ReceiverSettings", any_warble: bool, tones: "Tones", emit: "Report") -> None:
         """With `any_warble` a hi-low may have any two frequencies, so that a recording can tell what they are."""
         self._steady = receiver.get("steady") or STEADY_HZ
         self._pulsed = receiver.get("pulsed") or PULSED_HZ
@@ -124,7 +124,7 @@ class Alerts:
         """Which of the console's frequencies this is, or 0."""
         return _among(hz, self._wanted)
 
-    def page_heard(self, page: tuple) -> None:
+    def page_heard(self, page: "tuple[Tone, ...]") -> None:
         self._page_start = page[-1].start
 
     def burst(self, now: int, frames: int, hz: int, true: int) -> None:
@@ -171,7 +171,7 @@ class Alerts:
         self.group = []
         return bool(group) and not self._overflowed and (self._hi_low_in(group) or self._pulses_in(group))
 
-    def _hi_low_in(self, group: list) -> bool:
+    def _hi_low_in(self, group: list[Burst]) -> bool:
         pitches = _commonest_pitches(group) if self._any_warble and len(group) >= _FEWEST_STEPS else self._hi_low
         steps = [burst for burst in group if _among(burst.hz, pitches)]
         count = _count_cycles(steps, pitches)
@@ -182,7 +182,7 @@ class Alerts:
             return self._report("hi-low", count, steps, tones=heard)
         return False
 
-    def _pulses_in(self, group: list) -> bool:
+    def _pulses_in(self, group: list[Burst]) -> bool:
         group = [burst for burst in group if self.wanted(burst.hz)]
         if not group:
             return False
@@ -203,7 +203,7 @@ class Alerts:
         musical = count == _FEWEST_PULSES and (len(others) >= TUNE_NOTES or not all(each.true for each in train))
         return not musical and self._report("pulsed", count, train)
 
-    def _report(self, kind: str, count: int, bursts: list, **more: object) -> bool:
+    def _report(self, kind: str, count: int, bursts: list[Burst], **more: object) -> bool:
         if not _is_true(bursts):
             return False
         self._pulses_end = bursts[-1].end

@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
     from typing import Protocol
 
+    from toneout.hearing.tones import Tone
+    from toneout.interfaces.config import ReceiverSettings
+
     class Code(Protocol):
         @property
         def tones(self) -> tuple[int, ...]: ...  # tenths of a hertz; none for a code that is not sent as tones
@@ -47,13 +50,13 @@ def gap_frames(code: "Code") -> int:
     return frames(getattr(code, "gap_ms", 0))
 
 
-def how_far(code: "Code", page: tuple) -> int:
+def how_far(code: "Code", page: "tuple[Tone, ...]") -> int:
     """How far some tones are from a code's, together, in hundredths of 1%."""
     return sum(abs(tone.hz - hz) * _WHOLE // hz for tone, hz in zip(page, code.tones))
 
 
 class Codes:
-    def __init__(self, pages: "Sequence[Code]", receiver: dict) -> None:
+    def __init__(self, pages: "Sequence[Code]", receiver: "ReceiverSettings") -> None:
         self.pages = pages
         self._tolerance = receiver.get("tolerance", USUAL_TOLERANCE)
         self._p25 = receiver.get("p25", False)
@@ -67,7 +70,7 @@ class Codes:
     def accepts(self, code_hz: int, heard_hz: int) -> bool:
         return accepts(code_hz, heard_hz, self._tolerance, self._p25)
 
-    def holding(self, hz: int) -> list:
+    def holding(self, hz: int) -> list[tuple[int, int]]:
         """The index of each code that has a tone which this one passes for, with that tone's place."""
         entries = self._entries
         reach = hz * self._tolerance // _WHOLE + _WIDEST

@@ -9,6 +9,7 @@ from toneout.hearing.fields import HIGH, LOW
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.hearing.buffers import Buffers
+    from toneout.interfaces.events import Hum
 
 _BIN_HZ = 15.625
 _FULL_SCALE_CEILINGS = HEADROOM * 1.5 * 2**28  # of the three bins round a full-scale sine
@@ -25,7 +26,7 @@ def _is_harmonic(hz: float, spacing_hz: int) -> bool:
     return abs(hz - round(hz / spacing_hz) * spacing_hz) <= _HARMONIC_WITHIN_HZ
 
 
-def describe(buffers: "Buffers") -> "dict | None":
+def describe(buffers: "Buffers") -> "Hum | None":
     """The strongest line, how many there are, and the mains frequency if they are its harmonics."""
     counts, ceilings = buffers.counts, buffers.ceilings
     lines = []

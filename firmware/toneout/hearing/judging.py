@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from toneout.hearing.surroundings import Surroundings
     from toneout.hearing.tones import Tone
 
-# Verdicts. Any other is the name of the rule that refuses the tones.
+# Verdicts. Every other verdict is the name of the rule that refuses the tones.
 PAGE = "page"
 PENDING = "pending"
 NOTHING = ""  # No pager would open on them, and they are not worth a line in the journal.
@@ -42,13 +42,13 @@ def _is_uneven(one: "Tone", other: "Tone") -> bool:
     return ratio > max(_UNEVEN, _UNEVEN_BY_PITCH * max(one.hz, other.hz) // min(one.hz, other.hz))
 
 
-def grade_of(page: tuple) -> int:
+def grade_of(page: "tuple[Tone, ...]") -> int:
     """The worst of these tones' grades. Unless they are plain they must be about as loud as each other too."""
     grade = min(tone.grade for tone in page)
     return WAVERING if grade < PLAIN_TONE and _is_uneven(page[0], page[-1]) else grade
 
 
-def rules_out(doubt: "str | None", page: tuple, usual_a: bool) -> bool:
+def rules_out(doubt: "str | None", page: "tuple[Tone, ...]", usual_a: bool) -> bool:
     """Whether no length of B can overcome a doubt."""
     if doubt == "tune":
         flawed = any(tone.slides() or tone.swells or not tone.whole for tone in page)
@@ -56,7 +56,7 @@ def rules_out(doubt: "str | None", page: tuple, usual_a: bool) -> bool:
     return doubt in ("chord", "glide")
 
 
-def _refuse(page: tuple, why: str, worth_a_line: bool = False) -> str:
+def _refuse(page: "tuple[Tone, ...]", why: str, worth_a_line: bool = False) -> str:
     """Whatever a pager would open on is always explained."""
     return why if worth_a_line or timing.opens_a_pager(page) else NOTHING
 
@@ -66,7 +66,7 @@ class Judge:
         self._around = around
         self.due = 0  # frames until the next look; a pending page brings it forward
 
-    def verdict(self, page: tuple, code: "Code", settled: bool) -> str:
+    def verdict(self, page: "tuple[Tone, ...]", code: "Code", settled: bool) -> str:
         """`settled`: the last tone has ended, and it is known what follows it."""
         if len(page) == 1:
             return self.lone(page[0], code.timing_ms[0], settled)
@@ -76,7 +76,9 @@ class Judge:
         verdict = self._before_b(page, lengths, gap, code.timing_ms, settled)
         return self._of_b(page, lengths, gap, code.timing_ms, settled) if verdict == PENDING else verdict
 
-    def _before_b(self, page: tuple, lengths: list, gap: int, timing_ms: tuple, settled: bool) -> str:
+    def _before_b(
+        self, page: "tuple[Tone, ...]", lengths: list[int], gap: int, timing_ms: tuple[int, ...], settled: bool
+    ) -> str:
         """What can be told without the length of the last tone; PENDING if all is well so far."""
         first = page[0]
         if gap > (LONGEST_GAP if first.plain >= PAGER_A_FRAMES else timing.brief_gap(grade_of(page))):
@@ -91,7 +93,9 @@ class Judge:
                 return _refuse(page, "seam")
         return PENDING
 
-    def _of_b(self, page: tuple, lengths: list, gap: int, timing_ms: tuple, settled: bool) -> str:
+    def _of_b(
+        self, page: "tuple[Tone, ...]", lengths: list[int], gap: int, timing_ms: tuple[int, ...], settled: bool
+    ) -> str:
         grade = grade_of(page)
         # The surroundings take time to go through, and can only lengthen the wait.
         lacking = timing.wait_for(lengths, timing_ms, grade, None, True) - lengths[-1]
@@ -110,7 +114,9 @@ class Judge:
             self.due = min(self.due, lacking)
         return PENDING
 
-    def _of_a_short_b(self, page: tuple, lengths: list, timing_ms: tuple, doubt: "str | None") -> str:
+    def _of_a_short_b(
+        self, page: "tuple[Tone, ...]", lengths: list[int], timing_ms: tuple[int, ...], doubt: "str | None"
+    ) -> str:
         """The verdict on a page whose B has ended before it had lasted long enough."""
         followed = self._around.after(page[-1])
         if doubt and (followed or doubt != "seam"):
@@ -125,7 +131,7 @@ class Judge:
             return PAGE
         return _refuse(page, "too_short", not (followed or page[0].spent) and self._stands_alone(page))
 
-    def _stands_alone(self, page: tuple) -> bool:
+    def _stands_alone(self, page: "tuple[Tone, ...]") -> bool:
         """Whether tones that would not open a pager are worth a line all the same. Two notes of music are not."""
         longest = max(page, key=lambda tone: tone.length())
         like_a_page = longest.length() >= QUICK_A_FRAMES and longest.whole
@@ -135,7 +141,7 @@ class Judge:
             and not self._around.notes(page)
         )
 
-    def shares_its_a(self, page: tuple, timing_ms: tuple) -> bool:
+    def shares_its_a(self, page: "tuple[Tone, ...]", timing_ms: tuple[int, ...]) -> bool:
         """Whether a tone that the page before has spent was that page's B and then this page's A, in one timing."""
         first, last = page[0], page[1]
         shared = last.length() >= OUTLASTING and timing.is_own([first.length() - last.length()], timing_ms)

@@ -34,7 +34,8 @@ from toneout.hearing.mdc_kernel import SAMPLE_BIAS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.devices import Samples
+    from toneout.interfaces.events import Signal
 
 _KEYPAD_RADIANS_A_HZ = const(0.001570796)  # from one sample to the next, at 4 kHz
 _KEYPAD_BIN_RADIANS = const(0.06545)  # the same for one bin
@@ -84,16 +85,16 @@ class KeypadReader:
         self._state = state = array("I", [0] * KEYPAD_NEXT + [SAMPLE_BIAS] * (KEYPAD_STATE_SIZE - KEYPAD_NEXT))
         state[RUN_FRAMES] = 1  # the kernel divides by it
         state[KEYPAD_NEXT] = KEYPAD_HOP_SAMPLES - 1
-        self._digits: list = []  # each is its score * KEYPAD_KEYS + its key
+        self._digits: list[int] = []  # each is its score * KEYPAD_KEYS + its key
 
-    def feed(self, samples: "Any", count: int, signals: list) -> None:
+    def feed(self, samples: "Samples", count: int, signals: "list[Signal]") -> None:
         at = scan(self._state, 0, self._work, samples, count)
         while at > 0:
             self._end_run(self.sample + at, signals)
             at = scan(self._state, at, self._work, samples, count)
         self._pass(count, signals)
 
-    def skip(self, count: int, signals: list) -> None:
+    def skip(self, count: int, signals: "list[Signal]") -> None:
         """The same as feeding silence, which soon changes nothing but the time."""
         fed = min(count, KEYPAD_FLUSH_SAMPLES + count % KEYPAD_HOP_SAMPLES)
         silence = array("h", bytes(2 * KEYPAD_HOP_SAMPLES))
@@ -101,7 +102,7 @@ class KeypadReader:
             self.feed(silence, min(KEYPAD_HOP_SAMPLES, fed - start), signals)
         self._pass(count - fed, signals)
 
-    def _pass(self, count: int, signals: list) -> None:
+    def _pass(self, count: int, signals: "list[Signal]") -> None:
         self.sample += count
         if self._digits:
             state, now = self._state, self.sample
@@ -110,7 +111,7 @@ class KeypadReader:
             self._end_string(now, signals)
         self.idle = not (self._digits or self._state[RUN_SEEN])
 
-    def _end_string(self, now: int, signals: list) -> None:
+    def _end_string(self, now: int, signals: "list[Signal]") -> None:
         digits = self._digits
         if digits and now > self._digit_end + _KEYPAD_STRING_GAP_SAMPLES:
             # A voice just before or after a string may add a digit, but one far poorer than the rest.
@@ -124,7 +125,7 @@ class KeypadReader:
                 signals.append({"event": "dtmf", "sample": self._due, "digits": text, "tones": self.tones})
             digits.clear()
 
-    def _end_run(self, now: int, signals: list) -> None:
+    def _end_run(self, now: int, signals: "list[Signal]") -> None:
         key, seen, frames, faults, row, column, tilt, quiet, age = self._state[: RUN_AGE + 1]
         self._state[RUN_SEEN] = self._state[RUN_RECENT] = 0
         follow(self._state, self._work)

@@ -6,6 +6,10 @@ from toneout.compat import const
 from toneout.hearing.keypad import KeypadReader
 from toneout.hearing.keypad_kernel import KEYPAD_POSITION, KEYPAD_UNITY
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.events import Signal
+
 _KEYPAD_TEST_COSINES = (842, 509)  # of KEYPAD_UNITY, at 770 and 1336 Hz: the digit 5
 _KEYPAD_TEST_KICK = const(5000)  # each tone's second sample, which rings it at about -12 dBFS
 _KEYPAD_TEST_SAMPLES = const(480)  # 60 ms
@@ -22,7 +26,7 @@ def self_test() -> bool:
             samples[i] += a
             a, b = b, 2 * cosine * b // KEYPAD_UNITY - a
     reader = KeypadReader("dtmf")
-    signals: list = []
+    signals: list[Signal] = []
     reader.feed(samples, _KEYPAD_TEST_SAMPLES, signals)
     state = tuple(reader._state[:KEYPAD_POSITION])
     reader.skip(_KEYPAD_TEST_WAIT_SAMPLES, signals)

@@ -10,7 +10,7 @@ Everything up to the tones and bursts is viper. The rest is bytecode, and sleeps
 from array import array
 from math import log10
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.hearing.alerts import PAUSE, Alerts
 from toneout.hearing.background import LINE, LOOK_FRAMES, learn
 from toneout.hearing.buffers import Buffers
@@ -46,9 +46,11 @@ from toneout.hearing.tracker import follow_tracks
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
-    from typing import Any
 
     from toneout.hearing.codes import Code
+    from toneout.interfaces.config import ReceiverSettings
+    from toneout.interfaces.devices import Reader, Samples
+    from toneout.interfaces.events import Hum, Signal
 
 _FULL_SCALE_POWER = const(0x18000000)  # of a full-scale sine's three bins
 _DB_A_DECADE_OF_POWER = const(10)
@@ -63,8 +65,8 @@ _ASLEEP = const(250)  # between looks that only forget old tones
 
 
 class Hearing:
-    def __init__(self, pages: "Sequence[Code]", receiver: dict, readers: "Sequence[Any]" = ()) -> None:
-        self.signals: list[dict] = []
+    def __init__(self, pages: "Sequence[Code]", receiver: "ReceiverSettings", readers: "Sequence[Reader]" = ()) -> None:
+        self.signals: list[Signal] = []
         self._readers = readers
         self._buffers = Buffers()
         self._peak = self._buffers.peak
@@ -79,14 +81,14 @@ class Hearing:
         self._wake = _ASLEEP
         self._open = False
 
-    def retune(self, pages: "Sequence[Code]", receiver: dict) -> None:
+    def retune(self, pages: "Sequence[Code]", receiver: "ReceiverSettings") -> None:
         """Listen for other codes from now on. Call it only while `idle`."""
         longest_ms = max([USUAL_LONG_MS] + [max(page.timing_ms) for page in pages if page.tones])
         self._buffers.found[SHELTER] = frames(longest_ms + _SHELTER_MS)
         self._alerts = Alerts(receiver, not pages, self._tones, self._emit)
         self._pages = Pages(Codes(pages, receiver), self._tones, self._alerts, self._emit)
 
-    def feed(self, samples: "Any", count: int) -> None:
+    def feed(self, samples: "Samples", count: int) -> None:
         """Hear the first `count` of these signed 16-bit samples, taken at 8 kHz."""
         buffers = self._buffers
         work = buffers.work
@@ -171,7 +173,7 @@ class Hearing:
         return self._open and any(tone.live and tone.grade > BURIED_TONE for tone in self._tones.recent)
 
     @property
-    def hum(self) -> "dict | None":
+    def hum(self) -> "Hum | None":
         """What is always on the line, if anything."""
         if max(self._buffers.counts) < LINE:
             return None
@@ -183,14 +185,14 @@ class Hearing:
         """Take the half window before the next sample to have been silent."""
         window(0, HOP, array("h", bytes(HOP + HOP)), 0, self._buffers.work, self._buffers.carry)
 
-    def _read(self, samples: "Any", count: int) -> None:
+    def _read(self, samples: "Samples", count: int) -> None:
         for reader in self._readers:
             reader.feed(samples, count, self.signals)
         if self.signals:
             self._order()
 
     def _dozes(self) -> bool:
-        """While the line is empty every other frame is passed over, which halves the work of most of a day."""
+        """While the line is quiet every other frame is skipped, which halves the work for most of the day."""
         if self._frame & self._buffers.found[DOZING]:
             self._frame += 1
             return True
@@ -238,10 +240,10 @@ class Hearing:
         self._open = wait > 0
         self._wake = now + (wait or (PACE if self._alerts.group else _ASLEEP))
 
-    def _emit(self, event: str, **fields: "Any") -> None:
+    def _emit(self, event: str, **fields: object) -> None:
         fields["event"] = event
         fields["sample"] = self._frame * HOP + self._skipped
-        self.signals.append(fields)
+        self.signals.append(cast("Signal", fields))
 
     def _order(self) -> None:
         """Put the signals in order of time, whatever the block size. MicroPython's own sort is not stable."""

@@ -19,7 +19,8 @@ from toneout.hearing.mdc_kernel import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.devices import Samples
+    from toneout.interfaces.events import Signal
 
 MDC_SYNC_ERRORS = const(4)  # bits of the sync word that may be wrong: as many as `scan` forgives
 _MDC_SAME_BURST_SAMPLES = const(700)  # a sync word is found at several neighbouring instants
@@ -33,9 +34,9 @@ class MdcReader:
         self._ring = bytearray(MDC_RING_BYTES)
         self._state = array("I", [0] * MDC_LEVEL + [MDC_LEVEL_BIAS] + [SAMPLE_BIAS] * MDC_DELAY_COUNT)
         # When the packet after each sync word will be in. The word cannot overlap itself, so these are few.
-        self._due: list = []
+        self._due: list[int] = []
 
-    def feed(self, samples: "Any", count: int, signals: list) -> None:
+    def feed(self, samples: "Samples", count: int, signals: "list[Signal]") -> None:
         due, at = self._due, 0
         while at < count:
             stop = min(count, due[0] - self.sample) if due else count
@@ -49,14 +50,14 @@ class MdcReader:
         self.sample += count
         self.idle = not due
 
-    def skip(self, count: int, signals: list) -> None:
+    def skip(self, count: int, signals: "list[Signal]") -> None:
         """The same as feeding silence, which once it fills the ring changes nothing but the time."""
         fed = min(count, MDC_RING_BYTES)
         for start in range(0, fed, _MDC_SILENCE_SAMPLES):
             self.feed(array("h", bytes(2 * _MDC_SILENCE_SAMPLES)), min(_MDC_SILENCE_SAMPLES, fed - start), signals)
         self.sample += count - fed
 
-    def _attempt(self, now: int, ring: "Any", position: int, signals: list) -> None:
+    def _attempt(self, now: int, ring: "bytes | bytearray", position: int, signals: "list[Signal]") -> None:
         if now < self._ignore_until:
             return
         packet = bytearray(MDC_PACKET_BYTES)

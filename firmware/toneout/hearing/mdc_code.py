@@ -2,10 +2,6 @@
 
 from toneout.compat import const
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 _MDC_BYTE_BITS = const(8)
 _MDC_FIELD_BYTES = const(4)  # op, arg and two of unit
 _MDC_CRC_BYTES = const(2)
@@ -22,7 +18,7 @@ _MDC_CORRECTION_ROUNDS = const(4)  # one round's flips show the next one's error
 _MDC_MOST_FAILED = const(12)  # of the 56 checks, after correction; a second guard against noise that meets the CRC
 
 
-def crc(fields: "Any") -> bytes:
+def crc(fields: "bytes | bytearray") -> bytes:
     """From zero, least significant bit first, inverted, low byte first."""
     value = 0
     for byte in fields:
@@ -37,7 +33,7 @@ def parity(data: int) -> int:
     return (data ^ data << _MDC_TAP_A ^ data << _MDC_TAP_B ^ data << _MDC_TAP_C) & _MDC_DATA_MASK
 
 
-def decode(packet: "Any") -> "bytes | None":
+def decode(packet: bytearray) -> "bytes | None":
     """Return op, arg and unit, corrected, or None if the CRC cannot be met."""
     data = int.from_bytes(packet[:_MDC_DATA_BYTES], "little")
     failed = parity(data) ^ int.from_bytes(packet[_MDC_DATA_BYTES:], "little")

@@ -8,11 +8,12 @@ from toneout.hearing.tones import PER_MILLE, TENTHS
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.hearing.codes import Codes
+    from toneout.hearing.tones import Tone
 
 _NEAR = const(50)  # per mille: takes in the next standard tone of every family
 
 
-def by_frequency(codes: "Codes", page: tuple) -> "dict | None":
+def by_frequency(codes: "Codes", page: "tuple[Tone, ...]") -> "dict[str, object] | None":
     """Somebody else's page is compared with every code, once."""
     best = None
     least = len(page) * _NEAR + 1
@@ -45,9 +46,9 @@ def by_frequency(codes: "Codes", page: tuple) -> "dict | None":
     return {"code": index, "why": "off_frequency", "percent": percent, "detail": ", ".join(parts)}
 
 
-def by_rule(why: str, index: int, page: tuple, timing_ms: tuple) -> dict:
+def by_rule(why: str, index: int, page: "tuple[Tone, ...]", timing_ms: tuple[int, ...]) -> dict[str, object]:
     """The figures behind a refusal of tones that spell a code."""
-    fields: dict = {"code": index, "why": why}
+    fields: dict[str, object] = {"code": index, "why": why}
     if why == "gap":
         fields["seconds"] = fields["gap_seconds"] = seconds(timing.gap_of(page))
     elif why == "too_short":
@@ -60,9 +61,9 @@ def by_rule(why: str, index: int, page: tuple, timing_ms: tuple) -> dict:
     return fields
 
 
-def unusual_timing(page: tuple, ended: bool) -> dict:
+def unusual_timing(page: "tuple[Tone, ...]", ended: bool) -> dict[str, object]:
     """The settings that a code for somebody else's page would need, beyond its tones."""
-    fields: dict = {}
+    fields: dict[str, object] = {}
     gap, lengths = timing.gap_of(page), timing.lengths_of(page)
     if gap > BRIEF_GAP:
         fields["gap_seconds"] = seconds(gap)
@@ -71,5 +72,5 @@ def unusual_timing(page: tuple, ended: bool) -> dict:
     return fields
 
 
-def _as_timing(lengths: list) -> list:
+def _as_timing(lengths: list[int]) -> list[float]:
     return [seconds(max(length, SHORTEST_B)) for length in lengths]

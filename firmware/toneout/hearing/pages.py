@@ -15,11 +15,10 @@ from toneout.hearing.tones import BURIED_TONE, CLEAN_TONE, TENTHS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     from toneout.hearing.alerts import Alerts
     from toneout.hearing.codes import Code, Codes
     from toneout.hearing.tones import Tone, Tones
+    from toneout.interfaces.events import Report
 
 # A tone's stages.
 _OPEN = const(0)
@@ -36,7 +35,7 @@ _SAID_LATELY = const(310)  # 10 s, in which a warble or a tune is not explained 
 
 
 class Pages:
-    def __init__(self, codes: "Codes", tones: "Tones", alerts: "Alerts", emit: "Callable") -> None:
+    def __init__(self, codes: "Codes", tones: "Tones", alerts: "Alerts", emit: "Report") -> None:
         self._codes = codes
         self._recent = tones.recent
         self._alerts = alerts
@@ -115,12 +114,12 @@ class Pages:
             self._explain(refusals, now)
         return begun > 0
 
-    def _spell(self, code: "Code", place: int, last: "Tone") -> tuple:
+    def _spell(self, code: "Code", place: int, last: "Tone") -> "tuple[Tone, ...]":
         """The tones that spell a code up to this one, which is at `place` in it; or none.
 
-        Any tone will do, not only the one that seems to lead up to it, so that nothing else on the line can hide it.
+        Every recent tone is tried, not only the likeliest, so that nothing else on the line can hide a code.
         """
-        page: tuple = (last,)
+        page: tuple[Tone, ...] = (last,)
         while place and not page[0].spent:
             after, best, most = page[0], None, (False, -1)
             rises = code.tones[place] > code.tones[place - 1]
@@ -137,7 +136,7 @@ class Pages:
             page = (best,) + page
         return () if place else page
 
-    def _may_go_on(self, code: "Code", page: tuple, now: int) -> bool:
+    def _may_go_on(self, code: "Code", page: "tuple[Tone, ...]", now: int) -> bool:
         """Whether the rest of a code that these tones begin may still come."""
         last, place = page[-1], len(page) - 1
         if timing.is_overlong(last.length(), code.timing_ms[place]) or last.spent:
@@ -152,7 +151,7 @@ class Pages:
                 return tone.stage == _OPEN and not tone.explained
         return now - last.end <= gap_frames(code) + _FOLLOWER_HEARD
 
-    def _explain(self, refusals: list, now: int) -> None:
+    def _explain(self, refusals: "list[tuple[tuple[Tone, ...], int, str]]", now: int) -> None:
         """Say which rule refused the likeliest of the codes that some tones spell."""
         if refusals and not refusals[0][0][-1].explained:
             page, index, why = refusals[0]
@@ -164,13 +163,13 @@ class Pages:
             if why == "too_short" and len(page) > 1:
                 self._spend(page, 0)
 
-    def _report(self, page: tuple, index: "int | None", last_ms: int, **more: object) -> None:
+    def _report(self, page: "tuple[Tone, ...]", index: "int | None", last_ms: int, **more: object) -> None:
         tones = [tone.hz / TENTHS for tone in page]
         self._emit("page", code=index, tones=tones, level_dbfs=page[-1].level_dbfs(), **more)
         self._spend(page, last_ms)
         self._alerts.page_heard(page)
 
-    def _spend(self, page: tuple, last_ms: int) -> None:
+    def _spend(self, page: "tuple[Tone, ...]", last_ms: int) -> None:
         """The last tone is spent only for its usual length, since it may run on as the first of the next page."""
         last = page[-1]
         if len(page) == 1:
@@ -184,7 +183,7 @@ class Pages:
             tone.spent = tone.end + PACE
         last.spent = max(last.start, last.spent) + usual
 
-    def _near_miss(self, page: tuple, fields: "dict | None", **more: object) -> None:
+    def _near_miss(self, page: "tuple[Tone, ...]", fields: "dict[str, object] | None", **more: object) -> None:
         if fields:
             fields.update(more)
             self._emit("near_miss", tones=[tone.hz / TENTHS for tone in page], **fields)

@@ -1,6 +1,6 @@
 """Somebody else's page: tones that spell none of our codes, and have the lengths of a page all the same.
 
-One in the usual timing is listed as soon as its B has outlasted an A. Any other is listed once it has ended.
+One in the usual timing is listed as soon as its B has outlasted an A. Others are listed once they have ended.
 """
 
 from toneout.compat import const
@@ -40,9 +40,9 @@ def _is_exact(tone: "Tone") -> bool:
     return tone.whole and locked and not (tone.swells and tone.length() < PAGER_B_FRAMES)
 
 
-def _gather(first: "Tone", last: "Tone", around: "Surroundings") -> tuple:
+def _gather(first: "Tone", last: "Tone", around: "Surroundings") -> "tuple[Tone, ...]":
     """These two, and the tones before them that are enough like the first to be of one page."""
-    page: tuple = (first, last)
+    page: tuple[Tone, ...] = (first, last)
     for tone in () if first.spent else around.lead(first):
         alike = timing.are_alike(tone.length(), first.length()) and not around.is_alert(tone.hz)
         if not alike or page[0].start - tone.end > timing.gap_of(page) + _SAME_GAP or same_note(tone.hz, page[1].hz):
@@ -51,7 +51,7 @@ def _gather(first: "Tone", last: "Tone", around: "Surroundings") -> tuple:
     return page
 
 
-def _has_ended_as_a_page(page: tuple, lengths: list, suspect: bool, around: "Surroundings") -> bool:
+def _has_ended_as_a_page(page: "tuple[Tone, ...]", lengths: list[int], suspect: bool, around: "Surroundings") -> bool:
     """`suspect`: the first tone may be an alert tone, or the end of something else."""
     grade, short = grade_of(page), lengths[-1] < OUTLASTING
     if any(tone.slides() or (short and not _is_exact(tone)) for tone in page):
@@ -68,7 +68,7 @@ def _has_ended_as_a_page(page: tuple, lengths: list, suspect: bool, around: "Sur
     return grade == CLEAN_TONE or (grade > BURIED_TONE and (min(lengths) >= PAGER_B_FRAMES or lengths[-1] >= LONG_B))
 
 
-def page_ending_in(last: "Tone", settled: bool, around: "Surroundings", judge: "Judge") -> tuple:
+def page_ending_in(last: "Tone", settled: bool, around: "Surroundings", judge: "Judge") -> "tuple[Tone, ...]":
     """The page that this tone ends, or none. `settled`: it has ended, and it is known what follows it."""
     if last.length() >= LONG_TONE and judge.lone(last, USUAL_LONG_MS, settled) == PAGE:
         return (last,)

@@ -21,7 +21,7 @@ from toneout.hearing.tones import PER_MILLE, PERCENT, PLAIN_TONE, TOPMOST_TONE, 
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
 
     from toneout.hearing.tones import Tone, Tones
 
@@ -70,7 +70,7 @@ def _accompanies(other: "Tone", tone: "Tone", harmonics_too: bool) -> bool:
     return harmonics_too or other.size > tone.size or not _is_harmonic(other, tone)
 
 
-def _claim(tone: "Tone", after: "Tone") -> tuple:
+def _claim(tone: "Tone", after: "Tone") -> tuple[bool, bool, bool, bool, int]:
     """How good a claim a tone has to have led up to another. A page's A is long, good, close and loud."""
     close = after.start - tone.end <= BRIEF_GAP
     loud = _FAINTER * tone.size > after.size
@@ -105,7 +105,7 @@ class Surroundings:
                 return other
         return None
 
-    def lead(self, first: "Tone", shortest: int = SHORTEST_A) -> list:
+    def lead(self, first: "Tone", shortest: int = SHORTEST_A) -> "list[Tone]":
         """The tones that lead up to this one and belong to no page, latest first."""
         lead = []
         tone, before = first, first.before
@@ -116,7 +116,7 @@ class Surroundings:
             tone, before = before, before.before
         return lead
 
-    def doubt(self, page: tuple, lengths: list, timing_ms: tuple) -> "str | None":
+    def doubt(self, page: "tuple[Tone, ...]", lengths: list[int], timing_ms: tuple[int, ...]) -> "str | None":
         """The gravest reason to doubt that these tones are a page in this timing."""
         if self.is_chord(page):
             return "chord"
@@ -135,7 +135,7 @@ class Surroundings:
         odd = (len(lead) - bool(lead and self.is_alert(lead[-1].hz))) % len(page)
         return "seam" if odd or first.is_far_fainter(page[1]) else None
 
-    def is_warble(self, page: tuple) -> bool:
+    def is_warble(self, page: "tuple[Tone, ...]") -> bool:
         """Whether the last tone but one is a step, as long as its neighbors, between two of the same pitch."""
         step, last = page[-2:]
         before, after = step.before, self.after(last, BRIEF_GAP)
@@ -150,7 +150,7 @@ class Surroundings:
             return any(are_alike(other.length(), last.length()) for other in steps)
         return bool(after and same_note(step.hz, after.hz) and (step.swells or are_alike(step.length(), last.length())))
 
-    def notes(self, page: tuple, excused: "list | tuple" = ()) -> int:
+    def notes(self, page: "tuple[Tone, ...]", excused: "Sequence[Tone]" = ()) -> int:
         """How many other pitches have sounded lately, as loud, that no page or console accounts for."""
         since = page[0].start - _TUNE_FRAMES
         least = min(tone.size for tone in page)
@@ -169,13 +169,13 @@ class Surroundings:
                 pitches.append(other.hz)
         return len(pitches)
 
-    def _any_other_note(self, page: tuple) -> bool:
+    def _any_other_note(self, page: "tuple[Tone, ...]") -> bool:
         for other in self._recent:
             if other.evidence >= _NOTE_FRAMES * FLAWLESS and not (other in page or other.spent or other.background):
                 return True
         return False
 
-    def is_chord(self, page: tuple, in_a_tune: bool = False) -> bool:
+    def is_chord(self, page: "tuple[Tone, ...]", in_a_tune: bool = False) -> bool:
         """A plain page is a chord if each tone has a companion of its own. One is enough against any other."""
         # Clipping adds harmonics to a page. But an engine's note has them too, and moves in smaller steps.
         small_step = len(page) > 1 and abs(page[0].hz - page[1].hz) * _SMALL_STEP < page[0].hz

@@ -19,7 +19,7 @@ from toneout.hearing.tones import BURIED_TONE, CLEAN_TONE, PERCENT, PLAIN_TONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    pass
+    from toneout.hearing.tones import Tone
 
 # Milliseconds of A and of B.
 STANDARD_TIMINGS = (
@@ -50,7 +50,7 @@ MS_A_SECOND = const(1000)
 _LEAST_PERCENT = const(36)  # of its length, for any tone before the last
 _USUAL_FROM_PERCENT = const(85)  # A shorter A is more likely the step of a slow warble.
 _USUAL_TO_PERCENT = const(135)  # Real A tones last up to 1.26 s.
-_STANDARD_PERCENT = const(12)  # either way. Any more, and a B and the next A would pass for 3 s and 0.75 s.
+_STANDARD_PERCENT = const(12)  # either way. With more, a B and the next A would pass for 3 s and 0.75 s.
 _EDGE_FRAMES = const(2)  # by which a length may be mismeasured
 _OUTLASTING_PERCENT = const(140)  # of an A, which is more than a usual one has
 _ENOUGH_PERCENT = const(75)  # of its length: a transmitter may unkey early
@@ -68,7 +68,7 @@ def seconds(length: int) -> float:
     return round(length * FRAME_MS / _MS_A_TENTH) * _MS_A_TENTH / MS_A_SECOND
 
 
-def lengths_of(page: tuple) -> list:
+def lengths_of(page: "tuple[Tone, ...]") -> list[int]:
     """Each tone counts until the next begins, though it may ring on."""
     lengths = [tone.unspent() for tone in page]
     for place in range(len(page) - 1):
@@ -76,7 +76,7 @@ def lengths_of(page: tuple) -> list:
     return lengths
 
 
-def gap_of(page: tuple) -> int:
+def gap_of(page: "tuple[Tone, ...]") -> int:
     return max([0] + [after.start - tone.end for tone, after in zip(page, page[1:])])
 
 
@@ -104,7 +104,7 @@ def are_alike(length: int, other: int) -> bool:
     return PERCENT * min(length, other) >= _ALIKE_PERCENT * max(length, other)
 
 
-def is_standard(lengths: list) -> bool:
+def is_standard(lengths: list[int]) -> bool:
     """Whether the last two of these are a row of the table."""
     for row in STANDARD_TIMINGS:
         for length, ms in zip(reversed(lengths), reversed(row)):
@@ -115,7 +115,7 @@ def is_standard(lengths: list) -> bool:
     return False
 
 
-def is_own(lengths: list, timing_ms: tuple) -> bool:
+def is_own(lengths: list[int], timing_ms: tuple[int, ...]) -> bool:
     return all(is_enough(length, ms) and not is_overlong(length, ms) for length, ms in zip(lengths, timing_ms))
 
 
@@ -124,11 +124,11 @@ def outlasting(length: int) -> int:
     return max(OUTLASTING, length * _OUTLASTING_PERCENT // PERCENT)
 
 
-def opens_a_pager(page: tuple) -> bool:
+def opens_a_pager(page: "tuple[Tone, ...]") -> bool:
     return page[0].plain >= PAGER_A_FRAMES and page[-1].plain >= PAGER_B_FRAMES
 
 
-def wait_for(lengths: list, timing_ms: tuple, grade: int, doubt: "str | None", alone: bool) -> int:
+def wait_for(lengths: list[int], timing_ms: tuple[int, ...], grade: int, doubt: "str | None", alone: bool) -> int:
     """How long B must last: the table above."""
     first = frames(timing_ms[0])
     enough = frames(timing_ms[-1]) * _ENOUGH_PERCENT // PERCENT

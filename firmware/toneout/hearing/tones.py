@@ -134,7 +134,7 @@ class Tone:
     def level_dbfs(self) -> int:
         return round(_DB_A_DECADE_OF_SIZE * log10(self.size / _FULL_SCALE))
 
-    def read(self, track: "array", now: int, channel_power: int) -> None:
+    def read(self, track: "array[int]", now: int, channel_power: int) -> None:
         self.end = max(self.end, now - track[QUIET])
         length = self.end - self.start
         self.hz = tenths(track[FREQUENCY])
@@ -177,12 +177,12 @@ class Tone:
 
 
 class Tones:
-    def __init__(self, ceilings: "array") -> None:
+    def __init__(self, ceilings: "array[int]") -> None:
         self._ceilings = memoryview(ceilings)[LOW:HIGH]
         self.recent: list[Tone] = []
         self._followed: list[Tone | None] = [None] * SLOTS
 
-    def update(self, tracks: tuple, now: int, channel_power: int) -> None:
+    def update(self, tracks: "tuple[array[int], ...]", now: int, channel_power: int) -> None:
         """Bring every tone up to date with its track, free the slots of ended tracks, and forget old tones."""
         for slot, track in enumerate(tracks):
             state = track[STATE]
@@ -210,7 +210,7 @@ class Tones:
             if other.before is tone:
                 other.before = None
 
-    def _begin(self, tracks: tuple, slot: int, now: int) -> Tone:
+    def _begin(self, tracks: "tuple[array[int], ...]", slot: int, now: int) -> Tone:
         """A new tone, or one whose earlier track has been lost or pulled away from it."""
         new = Tone(now - tracks[slot][AGE], max(self._ceilings))
         new.read(tracks[slot], now, 0)
@@ -230,6 +230,6 @@ class Tones:
         self.recent.append(new)
         return new
 
-    def _free(self, tracks: tuple, slot: int) -> None:
+    def _free(self, tracks: "tuple[array[int], ...]", slot: int) -> None:
         self._followed[slot] = None
         tracks[slot][AGE] = tracks[slot][STATE] = 0

@@ -2,11 +2,12 @@
 
 from struct import unpack_from
 
+from toneout.compat import cast
 from toneout.links.net_link import Fault
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.links.interface import Asker, Steps
 
 
 def question(host: str, nonce: bytes) -> bytes:
@@ -15,7 +16,7 @@ def question(host: str, nonce: bytes) -> bytes:
     return nonce + b"\1\0\0\1\0\0\0\0\0\0" + name + b"\0\0\1\0\1"
 
 
-def parse(asked: bytes, reply: bytes) -> "tuple | None":
+def parse(asked: bytes, reply: bytes) -> "tuple[str | None, int] | None":
     """(address, seconds to keep it); (None, 0) if the server knows none; None if this is no answer to `asked`."""
     at = len(asked)
     if reply[:2] != asked[:2] or reply[4:6] != b"\0\1" or reply[12:at].lower() != asked[12:] or reply[2] >> 3 != 16:
@@ -35,12 +36,12 @@ def parse(asked: bytes, reply: bytes) -> "tuple | None":
     return None, 0
 
 
-def look_up(link: "Any", host: str) -> "Any":
+def look_up(link: "Asker", host: str) -> "Steps[str]":
     """When the name server fails, the address that it last gave is better than none."""
     net = link.net
     address, fresh_ms = net.names.get(host, (None, 0))
     if link.app.now_ms < fresh_ms:
-        return address
+        return cast("str", address)
     server = net.settings.get("dns") or (net.network.name_server(), 53)
     why = "no_name_server"
     if server[0]:

@@ -11,11 +11,11 @@ _CALL = (
 )
 
 
-def discovery(station_id: str, name: str) -> tuple:
+def discovery(station_id: str, name: str) -> tuple[str, str]:
     """Return (topic, payload). The keys are Home Assistant's abbreviations, which halve the size."""
     topic = "toneout/%s/" % station_id
     device = "toneout_" + station_id
-    parts: dict = {
+    parts: dict[str, dict[str, str | list[str]]] = {
         "page": {"p": "event", "stat_t": topic + "event", "event_types": ["new", "retone"], "val_tpl": _CALL},
         "state": {"p": "sensor", "val_tpl": "{{ value_json.state }}"},
         "siren": {"p": "binary_sensor", "val_tpl": "{{ 'ON' if value_json.get('siren') else 'OFF' }}"},

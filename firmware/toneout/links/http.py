@@ -7,13 +7,17 @@ from toneout.links.outbox import Sender
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+
+    from toneout.interfaces.config import PosterSettings, Url
+    from toneout.interfaces.events import Event, Message
+    from toneout.links.interface import Steps
 
 _ANSWER_MS = const(15_000)
 _SAVE_EVERY = const(64)  # Events that were passed over are not each worth a write to flash.
 
 
-def request(url: tuple, headers: str, body: bytes) -> bytes:
+def request(url: "Url", headers: str, body: bytes) -> bytes:
     """`url` is (tls, host, port, path), already checked; each line of `headers` ends with CR LF."""
     tls, host, port, path = url
     if port != (443 if tls else 80):
@@ -36,7 +40,7 @@ def status_of(reply: bytes) -> "int | None":
     return None
 
 
-def chosen(event: dict, names: tuple) -> bool:
+def chosen(event: "Event", names: tuple[str, ...]) -> bool:
     """`names` holds "all", kinds of event, or kinds with a reason. "page" means our own pages."""
     kind = event["event"]
     if "all" in names:
@@ -47,9 +51,10 @@ def chosen(event: dict, names: tuple) -> bool:
 
 
 class Poster(Sender):
-    """A subclass's `compose(message)` returns the headers and the body."""
+    settings: "PosterSettings"
+    compose: "Callable[[Message], tuple[str, bytes]]"  # A subclass makes the headers and the body.
 
-    def run(self) -> "Any":
+    def run(self) -> "Steps[None]":
         self.read_id = self.done_id
         while True:
             events = self.take()
@@ -63,14 +68,14 @@ class Poster(Sender):
                 self.save(self.done_id)
             yield 0 if events else 1000
 
-    def _post(self, event: dict) -> "Any":
+    def _post(self, event: "Event") -> "Steps[None]":
         url = self.settings["url"]
         yield from self.open(url[1], url[2], False, url[0])
         self.allow(_ANSWER_MS)
         message = self.dress(event)
         message["text"] = (explain(event) + " " + event.get("message", "")).strip()
         message["station_name"] = self.app.config["name"]
-        yield from self.send(request(url, *self.compose(message)), "unreachable")  # type: ignore
+        yield from self.send(request(url, *self.compose(message)), "unreachable")
         reply, status = b"", None
         while status is None:
             yield 0

@@ -12,13 +12,23 @@ from toneout.links.signing import signed_by
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import TypedDict
+
+    from toneout.interfaces.links import NetApp
+
+    class Command(TypedDict, total=False):
+        command: str
+        id: str
+        ticket: str
+        page: str
+        message: str
+
 
 _FRESH_MS = const(30_000)
 _REMEMBERED = const(16)
 
 
-def _is_line(text: "Any", longest: int) -> bool:
+def _is_line(text: object, longest: int) -> bool:
     return (
         isinstance(text, str) and len(text) <= longest and all(c >= " " and not 0xD7FF < ord(c) < 0xE000 for c in text)
     )
@@ -29,13 +39,13 @@ class Commands:
         self.key = key.encode()
         self.session = session
         self.fresh_ms = _FRESH_MS + 1000 * heartbeat_seconds
-        self.seen: list = []  # (id, when its ticket was issued)
+        self.seen: list[tuple[str, int]] = []  # (id, when its ticket was issued)
         self.floor_ms = -1  # Tickets this old are void, because an id that used one has been forgotten.
 
     def ticket(self, now_ms: int) -> str:
         return "%s-%d" % (self.session, now_ms)
 
-    def check(self, payload: bytes, now_ms: int) -> "str | dict":
+    def check(self, payload: bytes, now_ms: int) -> "str | Command":
         """The command, or the reason for refusing it. Nothing is parsed until the signature has been checked."""
         if payload[64:65] != b" ":
             return "unsigned"
@@ -59,18 +69,18 @@ class Commands:
             self.floor_ms = max(self.floor_ms, self.seen.pop(0)[1])
         return command
 
-    def obey(self, payload: bytes, app: "Any") -> "str | None":
+    def obey(self, payload: bytes, app: "NetApp") -> "str | None":
         """Carry the command out, or return the reason for refusing it."""
         command = self.check(payload, app.now_ms)
         if isinstance(command, str):
             return command
         if command["command"] == "test":
-            app.station.emit("net", "test", alert=command["id"])
+            app.emit("net", "test", alert=command["id"])
             return None
         wanted = command.get("page")
         for index, page in enumerate(app.config["pages"]):
             if page.name == wanted or (wanted is None and page.kind == "call"):
-                app.station.emit("net", "alert", alert=command["id"], name=page.name)
+                app.emit("net", "alert", alert=command["id"], name=page.name)
                 app.station.page(index, "ip", **({"message": command["message"]} if command.get("message") else {}))
                 return None
         return "unknown_page"

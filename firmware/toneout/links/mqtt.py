@@ -15,9 +15,11 @@ from toneout.station.lights import STATES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Mapping
 
-    from toneout.links.net import Net
+    from toneout.interfaces.config import MqttSettings
+    from toneout.links import ip_alert
+    from toneout.links.interface import Hub, Steps
 
 _ANSWER_MS = const(8000)
 _IDLE_MS = const(180)  # Between looks for a command; an event of our own does not wait.
@@ -29,14 +31,15 @@ _BIRTH_TOPIC = "homeassistant/status"
 
 
 class Mqtt(Sender):
+    settings: "MqttSettings"
     longest_retry_ms = 4000
 
-    def __init__(self, net: "Net", name: str, settings: dict) -> None:
+    def __init__(self, net: "Hub", name: str, settings: "MqttSettings") -> None:
         super().__init__(net, name, settings)
         self.topic = "toneout/%s/" % settings["id"]
         self.packet_id = self.subscribe_ms = 0
-        self.waiting: list = []
-        self.commands: Any = None
+        self.waiting: list[int] = []
+        self.commands: ip_alert.Commands | None = None
         if settings["alert_key"]:
             from toneout.links.ip_alert import Commands
 
@@ -47,17 +50,18 @@ class Mqtt(Sender):
         self.waiting.append(self.packet_id)
         return self.packet_id
 
-    def _publish(self, leaf: str, message: dict) -> bytes:
+    def _publish(self, leaf: str, message: "Mapping[str, object]") -> bytes:
         text = json.dumps(message, separators=(",", ":"))
         return mqtt_packets.publish(self._next_id(), self.topic + leaf, text, leaf != "event")
 
-    def _about(self) -> dict:
+    def _about(self) -> dict[str, object]:
         config = self.app.config
-        about: dict = {"event": "about", "format": 1, "station": self.settings["id"], "version": VERSION}
+        about: dict[str, object] = {"event": "about", "format": 1, "station": self.settings["id"], "version": VERSION}
         about.update(name=config["name"], county=config["county"])
         for key in ("retone_ms", "retone_types", "retone_answered", "most_retones", "next_company_ms"):
             about[key] = config["incident"][key]
-        codes = about["codes"] = []
+        codes: list[tuple[str, str]] = []
+        about["codes"] = codes
         room = 1200 if self.commands else 0  # Bytes: the same bound as on a round of events.
         for page in config["pages"]:
             room -= len(page.name.encode()) + 20
@@ -65,7 +69,7 @@ class Mqtt(Sender):
                 codes.append((page.name, page.kind))
         return about
 
-    def _status(self) -> dict:
+    def _status(self) -> dict[str, object]:
         app = self.app
         station = app.station
         return {
@@ -73,15 +77,15 @@ class Mqtt(Sender):
             "online": True,
             "station": self.settings["id"],
             "state": STATES[station.states[0]][0] if station.states else "listening",
-            "siren": station.outputs.is_on("siren"),
-            "troubles": list(station.troubles.active),
+            "siren": app.outputs.is_on("siren"),
+            "troubles": list(app.troubles.active),
             "level_dbfs": app.hearing.level_dbfs,
-            "utc": station.clock.utc(),
+            "utc": app.clock.utc(),
             "heartbeat_seconds": self.settings["heartbeat_seconds"],
             "ticket": self.commands and self.commands.ticket(app.now_ms),
         }
 
-    def run(self) -> "Any":
+    def run(self) -> "Steps[None]":
         app, settings = self.app, self.settings
         beat_ms = 1000 * settings["heartbeat_seconds"]
         self.read_id = settling_id = self.net.cursors[self.name]
@@ -174,7 +178,7 @@ class Mqtt(Sender):
                 self.announce = self.announce or (payload == b"online" and self.settings["home_assistant"])
             elif topic == (self.topic + "command").encode() and payload:  # An empty one only clears a retained one.
                 if first & 1:
-                    why = "retained"
+                    why: str | None = "retained"
                 elif length - len(body) + len(payload) > 512:
                     why = "oversized"
                 else:

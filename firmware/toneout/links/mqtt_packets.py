@@ -21,7 +21,9 @@ def _field(text: str) -> bytes:
     return pack(">H", len(data)) + data
 
 
-def connect(client: str, keep_alive_seconds: int, will_topic: str, will: str, user: str, password: str) -> bytes:
+def connect(
+    client: str, keep_alive_seconds: int, will_topic: str, will: str, user: "str | None", password: "str | None"
+) -> bytes:
     """A clean session, so that no command waits for us, and a retained will at QoS 1 (3.1.2)."""
     flags = 0x2E
     payload = _field(client) + _field(will_topic) + _field(will)
@@ -42,7 +44,7 @@ def subscribe(packet_id: int, topic: str) -> bytes:
     return _packet(0x82, pack(">H", packet_id) + _field(topic) + b"\1")
 
 
-def open_publish(first: int, body: bytes) -> tuple:
+def open_publish(first: int, body: bytes) -> tuple[bytes, bytes, bytes]:
     """Return (topic, payload, the acknowledgement that is owed, if any)."""
     end = 2 + int.from_bytes(body[:2], "big")
     start = end + (first & 2)
@@ -58,7 +60,7 @@ class Reader:
         self.held = b""
         self.skip = 0
 
-    def feed(self, data: bytes) -> list:
+    def feed(self, data: bytes) -> list[tuple[int, bytes, int]]:
         """Raises ValueError for anything that a broker may not send us."""
         data = self.held + data
         packets = []

@@ -2,13 +2,15 @@
 
 from binascii import hexlify
 
-from toneout.compat import const
+from toneout.compat import cast, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from toneout.app import App
+    from toneout.interfaces.config import NetworkSettings
+    from toneout.interfaces.devices import Network
+    from toneout.interfaces.events import Event
+    from toneout.interfaces.links import NetApp
+    from toneout.links.net_link import Link
 
 _WATCH_MS = const(1000)
 _FRESH_MS = const(30_000)  # Half the turnout time allowed for a medical call: older than this is history.
@@ -17,26 +19,29 @@ _RECENT = const(8)  # One call's events.
 
 
 class Net:
-    def __init__(self, app: "App") -> None:
+    def __init__(self, app: "NetApp") -> None:
         self.app = app
-        self.network: Any = app.port.network
+        self.network = cast("Network", app.port.network)
         config = app.config
-        self.settings: dict = config["network"] or {}
+        self.settings = cast("NetworkSettings", config["network"] or {})
         self.network.start(config["network"])
         self.address = self.network.address()
         self.due_ms = self.watch_ms = 0
-        self.names: dict = {}  # host name: (address, when to ask again)
-        self.links: list = []
+        self.names: dict[str, tuple[str, int]] = {}  # host name: (address, when to ask again)
+        self.links: list[Link] = []
 
         # Ids begin again if the journal is ever wiped, so receivers get an epoch that tells the two series apart.
         self.start_id = self.old_id = app.journal.last_id
-        kept: Any = app.state.get("outbox") or (None, {})
-        self.epoch, self.stored = kept
+        self.epoch, self.stored = cast("tuple[str, dict[str, int]]", app.state.get("outbox") or ("", {}))
         if not self.epoch or max(list(self.stored.values()) + [0]) > self.start_id:
             self.epoch, self.stored = self.token(4), {}
-        self.cursors: dict = {}
-        self.recent: list = []  # The last second's events, so that a link which keeps up never has to read flash.
-        self.marks: list = []  # (when, id): then the events up to that id turn old. No step of the clock affects this.
+        self.cursors: dict[str, int] = {}
+        self.recent: list[
+            Event
+        ] = []  # The last second's events, so that a link which keeps up never has to read flash.
+        self.marks: list[
+            tuple[int, int]
+        ] = []  # (when, id): then the events up to that id turn old. No step of the clock affects this.
 
         if config["mqtt"]:
             from toneout.links.mqtt import Mqtt
@@ -66,7 +71,7 @@ class Net:
     def save_cursors(self) -> None:
         self.app.state.set("outbox", [self.epoch, dict(self.cursors)])
 
-    def event(self, event: dict) -> None:
+    def event(self, event: "Event") -> None:
         if "id" in event:
             self.recent = self.recent[1 - _RECENT :] + [event]
             for link in self.links:
@@ -109,18 +114,18 @@ class Net:
                 if link.stream:
                     link.fail(now_ms, "no_network")
         down = any(link.trouble_ms and now_ms >= link.trouble_ms for link in self.links)
-        self.app.station.troubles.set("network", down)
+        self.app.troubles.set("network", down)
 
     @property
     def idle(self) -> bool:
         """Every event so far has been delivered."""
         return all(link.idle for link in self.links)
 
-    def status(self) -> dict:
+    def status(self) -> "dict[str, str | dict[str, str | None] | None]":
         """Our address, and for each link None if it works, else why not."""
         return {"address": self.address, "links": {link.name: link.fault for link in self.links}}
 
     def close(self) -> None:
         for link in self.links:
             link.hang_up()
-        self.app.station.troubles.set("network", False)
+        self.app.troubles.set("network", False)

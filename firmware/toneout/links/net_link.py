@@ -4,13 +4,18 @@ A link's `run` is a generator. It yields the milliseconds until it next has some
 raises `Fault` to give up; the connection is then dropped and `run` starts afresh after a pause.
 """
 
-from toneout.compat import const
+from toneout.compat import cast, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+    from typing import TypeVar
 
-    from toneout.links.net import Net
+    from toneout.interfaces.devices import Stream
+    from toneout.links.interface import Hub, Steps
+
+    _Answer = TypeVar("_Answer")
+
 
 _JOIN_MS = const(30_000)  # Time for Wi-Fi and DHCP before their absence is worth a line in the journal.
 _FIRST_RETRY_MS = const(500)
@@ -25,22 +30,23 @@ class Fault(Exception):
 class Link:
     longest_retry_ms = 60_000
     idle = True
+    run: "Callable[[], Steps[None]]"  # Each kind of link has its own.
 
-    def __init__(self, net: "Net", name: str, settings: "Any") -> None:
+    def __init__(self, net: "Hub", name: str, settings: object) -> None:
         self.net = net
         self.app = net.app
         self.name = name
         self.settings = settings
-        self.stream: Any = None
-        self.task: Any = None
-        self.fault: Any = None
+        self.stream: Stream | None = None
+        self.task: Steps[None] | None = None
+        self.fault: str | None = None
         self.retry_ms = _FIRST_RETRY_MS
         self.due_ms = self.deadline_ms = self.trouble_ms = self.report_ms = self.unreported = 0
 
     def step(self, now_ms: int) -> None:
         try:
             if not self.task:
-                self.task = self.run()  # type: ignore
+                self.task = self.run()
             self.due_ms = now_ms + next(self.task)
         except Fault as fault:
             self.fail(now_ms, *fault.args)
@@ -69,7 +75,7 @@ class Link:
             self.fault = None
             self.report("restored")
 
-    def report(self, why: str, **fields: "Any") -> None:
+    def report(self, why: str, **fields: object) -> None:
         now_ms = self.app.now_ms
         if self.report_ms > now_ms + (_REPORT_BURST - 1) * _REPORT_EVERY_MS:
             self.unreported += 1
@@ -77,7 +83,7 @@ class Link:
         self.report_ms = max(self.report_ms, now_ms) + _REPORT_EVERY_MS
         if self.unreported:
             fields["unreported"], self.unreported = self.unreported, 0
-        self.app.station.emit("net", why, link=self.name, **fields)
+        self.app.emit("net", why, link=self.name, **fields)
 
     def hang_up(self) -> None:
         stream, self.stream = self.stream, None
@@ -91,7 +97,7 @@ class Link:
         """Reading and writing fail once this much time has passed."""
         self.deadline_ms = self.app.now_ms + ms
 
-    def open(self, host: str, port: int, udp: bool = False, tls: bool = False) -> "Any":
+    def open(self, host: str, port: int, udp: bool = False, tls: bool = False) -> "Steps[None]":
         net = self.net
         self.allow(_JOIN_MS)
         while not net.address:
@@ -106,15 +112,15 @@ class Link:
         try:
             self.stream = net.network.connect(address, port, udp)
             if tls:
-                self.stream = net.network.secure(self.stream, host, net.settings["authority"])
+                self.stream = net.network.secure(self.stream, host, cast("bytes", net.settings["authority"]))
         except (OSError, ValueError):
             raise Fault("tls" if self.stream else "unreachable")
 
-    def send(self, data: bytes, lost: str = "closed") -> "Any":
+    def send(self, data: bytes, lost: str = "closed") -> "Steps[None]":
         """`lost` is the reason to give if the connection fails under us."""
         while data:
             try:
-                count = self.stream.write(data)
+                count = cast("Stream", self.stream).write(data)
             except ValueError:
                 raise Fault("tls")
             except OSError:
@@ -130,14 +136,16 @@ class Link:
         if self.app.now_ms > self.deadline_ms:
             raise Fault("no_answer")
         try:
-            data = self.stream.read(512)
+            data = cast("Stream", self.stream).read(512)
         except (OSError, ValueError):
             data = b""
         if data == b"":
             raise Fault("closed")
         return data
 
-    def ask(self, host: str, port: int, question: bytes, parse: "Any") -> "Any":
+    def ask(
+        self, host: str, port: int, question: bytes, parse: "Callable[[bytes, bytes], _Answer | None]"
+    ) -> "Steps[_Answer]":
         """Send one datagram and return the first reply that `parse` makes something of."""
         yield from self.open(host, port, True)
         self.allow(2000)

@@ -4,11 +4,18 @@ from binascii import b2a_base64
 
 from toneout.links.http import Poster
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import NtfySettings
+    from toneout.interfaces.events import Message
+
 _URGENT = (None, "dtmf", "mdc", "contact", "new", "retone", "upgraded")
 
 
 class Ntfy(Poster):
-    def compose(self, message: dict) -> tuple:
+    settings: "NtfySettings"
+
+    def compose(self, message: "Message") -> tuple[str, bytes]:
         title, text = message["station_name"], message["text"]
         priority = 5 if message["event"] in ("page", "incident") and message.get("why") in _URGENT else 3
         if message["late"]:

@@ -1,13 +1,14 @@
 """A link's place in the journal, which is where events wait through outages and resets."""
 
-from toneout.compat import const, unload
+from toneout.compat import cast, const, unload
 from toneout.links.net_link import Link
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.config import SenderSettings
+    from toneout.interfaces.events import Event, Message
+    from toneout.links.interface import Hub
 
-    from toneout.links.net import Net
 
 _BATCH = const(4)  # Bounds one turn's work, and what waits unconfirmed in lwIP's 8,000 bytes.
 
@@ -15,7 +16,9 @@ _BATCH = const(4)  # Bounds one turn's work, and what waits unconfirmed in lwIP'
 class Sender(Link):
     """`read_id` is the last event taken, `done_id` the last one confirmed; the stored cursor trails both."""
 
-    def __init__(self, net: "Net", name: str, settings: "Any") -> None:
+    settings: "SenderSettings"
+
+    def __init__(self, net: "Hub", name: str, settings: "SenderSettings") -> None:
         super().__init__(net, name, settings)
         # A new link starts with the present: nobody wants last year's calls pushed to their phone.
         self.read_id = self.done_id = net.cursors[name] = net.stored.get(name, net.start_id)
@@ -24,11 +27,11 @@ class Sender(Link):
     def idle(self) -> bool:  # type: ignore
         return self.done_id >= self.app.journal.last_id
 
-    def take(self) -> list:
+    def take(self) -> "list[Event]":
         journal = self.app.journal
         if self.read_id >= journal.last_id:
             return []
-        events: list = []
+        events: list[Event] = []
         for event in self.net.recent:
             if event["id"] == self.read_id + 1 + len(events) and len(events) < _BATCH:
                 events.append(event)
@@ -44,21 +47,21 @@ class Sender(Link):
             self.net.cursors[self.name] = event_id
             self.net.save_cursors()
 
-    def dress(self, event: dict) -> dict:
+    def dress(self, event: "Event") -> "Message":
         """The event as receivers see it. One whose age cannot be told is late."""
         net = self.net
-        clock = self.app.station.clock
+        clock = self.app.clock
         then, now = event.get("utc"), clock.utc()
         age = now - then if now and then and now >= then else None
         if event["id"] > net.start_id:
             late = event["id"] <= net.old_id
             if event.get("up_ms") is not None:
-                age = (self.app.now_ms - event["up_ms"]) // 1000
+                age = (self.app.now_ms - cast("int", event["up_ms"])) // 1000
             if age is not None and (age < 27 if late else age > 33):
                 age = None  # The clock has been set since.
         else:
             late = age is None or age > 30
-        message = dict(event)
+        message = cast("Message", dict(event))
         message["station"] = self.settings["id"]
         message["epoch"] = net.epoch
         message["time"] = clock.iso(then) if then else None

@@ -7,12 +7,17 @@ A message goes out when all of these hold:
 It is repeated until dispatch replies, the repeats run out, or there is something newer to say.
 """
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.links.radio_transmitter import Transmitter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.config import RadioSettings
+    from toneout.interfaces.events import Event
+    from toneout.interfaces.links import RadioApp
+
+    _Entry = tuple[str, int]  # what a message means, and when that became true
+
 
 _VOICE_MS = const(1500)  # This much sound that is no tone is the dispatcher; less may be a squelch tail or a burst.
 _REPLY_MS = const(5000)
@@ -22,18 +27,18 @@ _LIMITED_MS = const(5000)
 
 
 class Radio:
-    def __init__(self, app: "Any") -> None:
+    def __init__(self, app: "RadioApp") -> None:
         self._app = app
-        self._settings = app.config["radio"]
+        self._settings = cast("RadioSettings", app.config["radio"])
         self._transmitter = Transmitter(app)
         self.is_own = self._transmitter.is_own
         self.idle = True
-        self._waiting: list = []  # (meaning, when it became true); no meaning twice, so four at most
-        self._sent: Any = None  # the entry that went last, while a reply may still come
+        self._waiting: list[_Entry] = []  # Each meaning appears once, so four at most.
+        self._sent: _Entry | None = None  # the entry that went last, while a reply may still come
         self._attempts = self._voice_ms = self._voice_by_ms = self._clear_ms = self._reply_by_ms = 0
         self._polled_ms = self._call_sign_ms = self._jitter_ms = self._own_until_ms = 0
 
-    def event(self, event: dict) -> None:
+    def event(self, event: "Event") -> None:
         kind, why, settings = event["event"], event.get("why"), self._settings
         by_radio = event.get("source", "radio") == "radio"
         if kind == "page" and by_radio:
@@ -45,7 +50,7 @@ class Radio:
             elif why in ("new", "retone") and event["kind"] != "all_call":
                 self._queue("received")
         elif kind == "notice" and why in ("test", "test_heard") and by_radio:
-            # Any page counts as the test heard, but one that every station shares must not be answered.
+            # Every page counts as a heard test, but a page that all stations share must not be answered.
             pages = self._app.config["pages"]
             if all(page.kind in ("test", "call", "siren") for page in pages if page.name == event["name"]):
                 self._queue("test_heard")
@@ -67,8 +72,8 @@ class Radio:
                 self._polled_ms = now_ms
                 self._clear_ms = now_ms + self._settings["clear_ms"]
 
-    def _tell(self, why: str, entry: tuple, **fields: "Any") -> None:
-        self._app.station.emit("radio", why, meaning=entry[0], **fields)
+    def _tell(self, why: str, entry: "_Entry", **fields: object) -> None:
+        self._app.emit("radio", why, meaning=entry[0], **fields)
 
     def poll(self, now_ms: int) -> None:
         if self.idle:
@@ -111,7 +116,7 @@ class Radio:
                 self._voice_by_ms = 0 if self._voice_ms >= _VOICE_MS else now_ms + self._settings["voice_ms"]
         self._polled_ms = now_ms
 
-    def _send(self, entry: tuple, now_ms: int) -> None:
+    def _send(self, entry: "_Entry", now_ms: int) -> None:
         settings, waiting = self._settings, self._waiting
         identifying = entry[0] == "call_sign"
         kind = "morse" if identifying else settings["ack"]
@@ -124,7 +129,7 @@ class Radio:
             waiting.pop(0)
         if identifying:
             self._call_sign_ms = now_ms + settings["call_sign_ms"]
-            self._app.station.emit("radio", "identified", call_sign=message)
+            self._app.emit("radio", "identified", call_sign=message)
             return
         self._tell("sent", entry, attempt=self._attempts)
         self._sent = None if kind == "morse" else entry

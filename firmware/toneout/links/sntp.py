@@ -5,7 +5,8 @@ from toneout.links.net_link import Fault, Link
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.config import Server
+    from toneout.links.interface import Steps
 
 _ERA_OFFSET = 2_208_988_800  # Seconds from 1900 to 1970.
 _EARLIEST_UTC = 1_735_689_600  # 2025: a server that says less has lost its own clock.
@@ -31,9 +32,10 @@ def parse(asked: bytes, reply: bytes) -> "int | None":
 
 
 class Sntp(Link):
+    settings: "Server"
     longest_retry_ms = 1_024_000
 
-    def run(self) -> "Any":
+    def run(self) -> "Steps[None]":
         app = self.app
         doubted = None
         while True:
@@ -42,7 +44,7 @@ class Sntp(Link):
             if utc < 0:
                 raise Fault("no_time")
             self.works()
-            ours = app.station.clock.utc()
+            ours = app.clock.utc()
             step = utc - (ours or 0)
             if ours and abs(step) > _DOUBTFUL_SECONDS and (doubted is None or abs(step - doubted) > 4):
                 doubted = step  # Siren hours hang on the clock, so a large step needs a second opinion.
@@ -50,5 +52,5 @@ class Sntp(Link):
                 continue
             doubted = None
             if abs(step) > 1:
-                app.station.clock.set(utc, "network")
+                app.clock.set(utc, "network")
             yield _EVERY_MS

@@ -13,6 +13,7 @@ from deflate import RAW, DeflateIO
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
 _ARCHIVE = __file__
@@ -26,7 +27,7 @@ class Archive:
             file.seek(-2 - length, 2)
             self._index = file.read(length)
 
-    def mount(self, *_: "Any") -> None:
+    def mount(self, *_: object) -> None:
         pass
 
     umount = mount
@@ -39,7 +40,7 @@ class Archive:
         start = int.from_bytes(index[at + 4 : at + 7], "big")
         return start, int.from_bytes(index[at + 11 : at + 14], "big") - start
 
-    def stat(self, path: str) -> tuple:
+    def stat(self, path: str) -> tuple[int, ...]:
         return (0x8000 if "." in path else 0x4000, 0, 0, 0, 0, 0, self._find(path)[1], 0, 0, 0)
 
     def open(self, path: str, mode: str) -> "Any":
@@ -62,7 +63,7 @@ class Archive:
             file.seek(-2 - length, 1)
             return file.read(length)
 
-    def ilistdir(self, path: str) -> "Any":
+    def ilistdir(self, path: str) -> "Iterator[tuple[str, int, int]]":
         with self.open(path, "rb") as folder:
             return iter([(name, 0x8000 if "." in name else 0x4000, 0) for name in folder.read().decode().split()])
 

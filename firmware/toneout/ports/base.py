@@ -1,28 +1,33 @@
 """The one seam between the firmware and hardware. A board or the simulator overrides what it has."""
 
+from toneout.compat import cast
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Sequence
+
+    from toneout.interfaces.config import Config
+    from toneout.interfaces.devices import AudioSource, Decoder, Folder, Network, Samples
 
 
 class Port:
-    files: "Any" = None
-    network: "Any" = None
-    input_names: "Any" = ()
+    files = cast("Folder", None)  # Every port sets this.
+    network: "Network | None" = None
+    input_names: "Sequence[str]" = ()
     samples_lost = 0
 
     def now_ms(self) -> int:
         """A monotonic time that never wraps."""
         raise NotImplementedError
 
-    def read_audio(self) -> "tuple[Any, int]":
+    def read_audio(self) -> "tuple[Samples | None, int]":
         """Signed 16-bit samples at 8 kHz, and how many of them; 0 when none are waiting."""
         return None, 0
 
-    def configure(self, config: dict) -> None:
+    def configure(self, config: "Config") -> None:
         """Called before `make_hearing`, and again whenever the settings change."""
 
-    def make_hearing(self, config: dict) -> "Any":
+    def make_hearing(self, config: "Config") -> "Decoder":
         raise NotImplementedError
 
     def write_output(self, name: str, on: bool) -> None:
@@ -35,7 +40,7 @@ class Port:
     def show_strip(self, colours: bytearray) -> None:
         """Red, green and blue for each of five places."""
 
-    def start_audio(self, source: "Any") -> None:
+    def start_audio(self, source: "AudioSource") -> None:
         """Play what `source.fill(buffer, count)` writes, until it writes fewer than `count`."""
 
     def audio_busy(self) -> bool:
@@ -54,7 +59,7 @@ class Port:
     def write_clock(self, utc: int) -> None:
         pass
 
-    def may_write(self, hearing: "Any") -> bool:
+    def may_write(self, hearing: "Decoder") -> bool:
         """Whether the flash may be written now without costing audio that matters."""
         return True
 

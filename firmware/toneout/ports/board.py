@@ -5,29 +5,43 @@ from time import ticks_diff, ticks_ms
 
 import machine
 
-from toneout.compat import const, unload
+from toneout.compat import cast, const, unload
 from toneout.ports.base import Port
 from toneout.store.files import Files
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+
+    from neopixel import NeoPixel
+
+    from toneout.interfaces.config import BoardFacts, Config, PinSettings
+    from toneout.interfaces.devices import AudioSource, Decoder
+    from toneout.ports.player import Player
 
 _BLOCK = const(256)
 _WATCHDOG_MS = const(3000)  # Longer than waking the Wi-Fi chip; with the restart, a hang costs under 5 s.
 
 
 class BoardPort(Port):
-    def __init__(self, facts: dict) -> None:
+    # Each chip's port has these too.
+    reset_cause: "Callable[[], str]"
+    wait_ms: "Callable[[], int]"
+    bias_mv: "Callable[[], int | None]"
+
+    def __init__(self, facts: "BoardFacts") -> None:
         """`facts` is what the build took from the board's file."""
         self.facts = facts
         self.files = Files("/data")
         self.block = array("h", bytes(2 * _BLOCK))
-        self.pins: dict = {}
-        self.outputs: dict = {}  # Name: (pin, resting level).
-        self.inputs: list = []  # (pin, level when active), in the order of input_names.
-        self.tap: Any = None  # While set, a list that gets a copy of each block.
-        self.i2c = self.strip = self.player = self.watchdog = None  # type: Any
+        self.pins = cast("PinSettings", {})  # Empty until the first `configure`.
+        self.outputs: dict[str, tuple[machine.Pin, int]] = {}  # Name: (pin, resting level).
+        self.inputs: list[tuple[machine.Pin, int]] = []  # (pin, level when active), in the order of input_names.
+        self.tap: list[bytes] | None = None  # While set, a list that gets a copy of each block.
+        self.i2c = cast("machine.I2C", None)  # Set by `configure`.
+        self.watchdog = cast("machine.WDT", None)  # Set by `listen`.
+        self.strip: NeoPixel | None = None
+        self.player: Player | None = None
         self.clock_chip = "absent"
         self._ticks = ticks_ms()
         self._now_ms = 0
@@ -38,20 +52,17 @@ class BoardPort(Port):
         self._ticks = ticks
         return self._now_ms
 
-    def _briefly(self, name: str, *arguments: "Any") -> "Any":
-        """Run one of the rarely needed functions, and give their memory back."""
-        from toneout.ports import setting_up
+    def configure(self, config: "Config") -> None:
+        from toneout.ports.setting_up import configure
 
-        try:
-            return getattr(setting_up, name)(self, *arguments)
-        finally:
-            unload("toneout.ports.setting_up")
+        unload("toneout.ports.setting_up")  # Its memory is freed as soon as this call returns.
+        configure(self, config)
 
-    def configure(self, config: dict) -> None:
-        self._briefly("configure", config)
+    def make_hearing(self, config: "Config") -> "Decoder":
+        from toneout.ports.setting_up import make_hearing
 
-    def make_hearing(self, config: dict) -> "Any":
-        return self._briefly("make_hearing", config)
+        unload("toneout.ports.setting_up")
+        return make_hearing(config)
 
     def read_clock(self) -> "int | None":
         from toneout.ports.clock_chip import read
@@ -101,7 +112,7 @@ class BoardPort(Port):
                 strip[led] = colours[place : place + 3]
             strip.write()
 
-    def start_audio(self, source: "Any") -> None:
+    def start_audio(self, source: "AudioSource") -> None:
         if self.player:
             self.player.start(source)
 

@@ -8,8 +8,9 @@ from toneout.compat import const, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Mapping
 
+    from toneout.ports.requests import Session
     from toneout.ports.run import Runner
 
 _LONGEST_REQUEST = const(64)
@@ -25,9 +26,9 @@ class Console:
         self._writable.register(sys.stdout, select.POLLOUT)
         self._line = b""
         self._turns = 0
-        self.session: Any = None
+        self.session: Session | None = None
 
-    def send(self, event: dict) -> None:
+    def send(self, event: "Mapping[str, object]") -> None:
         """A computer that holds the port open without reading would stall each line for half a second."""
         if self._writable.poll(0):
             print(json.dumps(event))

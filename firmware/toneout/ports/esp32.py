@@ -6,12 +6,13 @@ from time import sleep_ms, ticks_diff, ticks_ms
 import machine
 from machine import I2S, Pin
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.ports.board import BoardPort
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.config import BoardFacts
+    from toneout.interfaces.devices import Decoder, Samples
 
 _BLOCK = const(256)  # Also the size of each of the driver's DMA buffers.
 _JITTER = const(32)
@@ -29,7 +30,7 @@ _CODEC_SETTINGS = (
 )
 
 
-def without_waiting(i2s: "Any", event: int) -> None:
+def without_waiting(i2s: I2S, event: int) -> None:
     """Being polled once puts an I2S stream into the mode in which it moves what it can and returns."""
     poller = select.poll()
     poller.register(i2s, event)
@@ -37,11 +38,11 @@ def without_waiting(i2s: "Any", event: int) -> None:
 
 
 class ChipPort(BoardPort):
-    def __init__(self, facts: dict) -> None:
+    def __init__(self, facts: "BoardFacts") -> None:
         super().__init__(facts)
-        self._i2s: Any = None
+        self._i2s = cast("I2S", None)  # Set by `open_audio`.
         self._capacity = facts["ring_ms"] * 8 - _BLOCK  # One buffer is always being filled.
-        self._polled: Any = 0
+        self._polled = ticks_ms()
         self._owed = self._turns = 0
 
     def reset_cause(self) -> str:
@@ -49,7 +50,7 @@ class ChipPort(BoardPort):
         return "watchdog" if cause == machine.WDT_RESET else "power" if cause == machine.PWRON_RESET else "restart"
 
     def open_audio(self) -> None:
-        sck, ws, sd = [Pin(number) for number in self.pins["audio_in"]]
+        sck, ws, sd = [Pin(number) for number in cast("tuple[int, ...]", self.pins["audio_in"])]
         # The driver keeps 8 bytes for each sample, outside the Python heap.
         ibuf = 8 * (self._capacity + _BLOCK)
         self._i2s = I2S(0, sck=sck, ws=ws, sd=sd, mode=I2S.RX, bits=16, format=I2S.MONO, rate=8000, ibuf=ibuf)
@@ -76,7 +77,7 @@ class ChipPort(BoardPort):
         if self._i2s:
             self._i2s.deinit()
 
-    def read_audio(self) -> "tuple[Any, int]":
+    def read_audio(self) -> "tuple[Samples | None, int]":
         """The driver drops samples without a word, so what came is compared with the time that has passed."""
         ticks = ticks_ms()
         owed = self._owed + ticks_diff(ticks, self._polled) * 8
@@ -95,6 +96,6 @@ class ChipPort(BoardPort):
     def bias_mv(self) -> "int | None":
         return None
 
-    def may_write(self, hearing: "Any") -> bool:
+    def may_write(self, hearing: "Decoder") -> bool:
         """An erase may cost a buffer here, so it waits until no tone is being followed."""
         return hearing.idle and not hearing.tone_hz

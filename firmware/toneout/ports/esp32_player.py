@@ -27,7 +27,7 @@ def stretch(block: ptr16, count: int, stretched: ptr16):  # type: ignore[no-unty
 class ChipPlayer(Player):
     lag = 128  # Two of the driver's buffers.
 
-    def __init__(self, pins: tuple) -> None:
+    def __init__(self, pins: "tuple[int, ...]") -> None:
         super().__init__()
         self._stretched = array("h", bytes(2 * _BLOCK * _REPEATS))
         sck, ws, sd = [Pin(number) for number in pins]

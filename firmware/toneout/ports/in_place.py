@@ -16,11 +16,11 @@ from array import array
 import vfs
 from rp2 import Flash
 
-from toneout.compat import const, micropython, ptr8, ptr16, ptr32
+from toneout.compat import cast, const, micropython, ptr8, ptr16, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterator
 
 # The filesystem ends where the flash does, and every RP2040 board here has 2 MiB.
 _FLASH_END = const(0x10200000)
@@ -35,12 +35,12 @@ class _WatchedFlash:
         self.ioctl = self._flash.ioctl
         self.block = 0
 
-    def readblocks(self, block: int, buffer: "Any", offset: int = 0) -> None:
+    def readblocks(self, block: int, buffer: "bytearray | array[int]", offset: int = 0) -> None:
         self.block = block
         self._flash.readblocks(block, buffer, offset)
 
 
-def _block_addresses(path: str, flash: "Any") -> array:
+def _block_addresses(path: str, flash: _WatchedFlash) -> "array[int]":
     """Ask littlefs itself for the file's last block: a search might find a stale copy, which it is free to erase."""
     with vfs.VfsLfs2(flash, progsize=256).open(path, "rb") as file:  # type: ignore
         left = file.seek(-1, 2) + 1
@@ -80,7 +80,7 @@ def _point_at_flash(function: ptr32, module: int, table: ptr16, blocks: ptr32): 
         at += 3
 
 
-def _generator() -> "Any":
+def _generator() -> "Iterator[None]":
     yield
 
 
@@ -93,6 +93,6 @@ def settle(name: str) -> None:
                 _point_at_flash(id(each), id(module), table, _blocks)  # type: ignore
 
 
-_head: "Any" = sys.modules["firmware"]
-_blocks = _block_addresses(_head.__file__, _WatchedFlash())
+_head = sys.modules["firmware"]
+_blocks = _block_addresses(cast("str", _head.__file__), _WatchedFlash())
 del _block_addresses, _WatchedFlash  # Their code is in the heap, and is not needed again.

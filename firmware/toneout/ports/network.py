@@ -10,15 +10,18 @@ This class assumes that an operating system has the network up, as on the unix p
 import errno
 import socket
 
+from toneout.compat import cast
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.config import NetworkSettings
+    from toneout.interfaces.devices import Stream
 
 
 class Network:
     time_server: "str | None" = None
 
-    def start(self, settings: "dict | None") -> None:
+    def start(self, settings: "NetworkSettings | None") -> None:
         """Take the station's [network] settings. The same settings again change nothing."""
 
     def poll(self, now_ms: int) -> None:
@@ -38,7 +41,7 @@ class Network:
     def end_access_point(self) -> None:
         pass
 
-    def connect(self, address: str, port: int, udp: bool = False) -> "Any":
+    def connect(self, address: str, port: int, udp: bool = False) -> "Stream":
         """`address` is in digits: given a name, getaddrinfo would block. A UDP stream hears that peer alone."""
         stream = socket.socket(socket.AF_INET, socket.SOCK_DGRAM if udp else socket.SOCK_STREAM)
         try:
@@ -48,13 +51,13 @@ class Network:
             if error.errno != errno.EINPROGRESS:
                 stream.close()
                 raise
-        return stream
+        return cast("Stream", stream)
 
-    def secure(self, stream: "Any", host: str, authority: bytes) -> "Any":
+    def secure(self, stream: "Stream", host: str, authority: bytes) -> "Stream":
         """TLS over `stream`, for a server whose certificate names `host` and is signed by `authority` (DER)."""
-        import tls  # type: ignore
+        import tls
 
-        context: Any = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
-        context.verify_mode = tls.CERT_REQUIRED
+        context = tls.SSLContext(tls.PROTOCOL_TLS_CLIENT)
+        context.verify_mode = tls.CERT_REQUIRED  # type: ignore[attr-defined]
         context.load_verify_locations(authority)
         return context.wrap_socket(stream, server_hostname=host, do_handshake_on_connect=False)

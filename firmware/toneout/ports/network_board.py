@@ -2,12 +2,12 @@
 
 import network
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.ports.network import Network
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.config import BoardFacts, FixedAddress, NetworkSettings
 
 _REJOIN_MS = const(30_000)  # Long enough for a scan, a join and DHCP; trying sooner would abort one in progress.
 
@@ -18,16 +18,16 @@ class BoardNetwork(Network):
     With `defaults` false (in the emulator) only servers that the station file names are ever asked.
     """
 
-    def __init__(self, board: dict, defaults: bool = True) -> None:
+    def __init__(self, board: "BoardFacts", defaults: bool = True) -> None:
         self.wifi = board["network"] == "wifi"
         self.time_server = "pool.ntp.org" if defaults else None
-        self.nic: Any = None
-        self.settings: Any = None
+        self.nic: network.WLAN | None = None  # A W5500 has the same methods, as far as they are used for it.
+        self.settings = cast("tuple[str | None, str | None, FixedAddress | None]", None)  # Set with `nic`.
         self.due_ms = 0
 
-    def start(self, settings: "dict | None") -> None:
+    def start(self, settings: "NetworkSettings | None") -> None:
         """Waking the interface chip is the one step that takes time, once after each reset."""
-        settings = settings or {}
+        settings = cast("NetworkSettings", settings or {})
         wanted = (settings.get("wifi"), settings.get("wifi_password"), settings.get("fixed"))
         if wanted == self.settings:
             return
@@ -38,7 +38,7 @@ class BoardNetwork(Network):
             return
         if settings:
             network.hostname(settings["hostname"])
-        nic: Any = network.WLAN(network.STA_IF) if self.wifi else network.WIZNET5K()  # type: ignore
+        nic = network.WLAN(network.STA_IF) if self.wifi else network.WIZNET5K()  # type: ignore
         nic.active(True)
         if self.wifi:
             self._leave(nic)  # An ESP32 refuses settings while it is joining.
@@ -49,7 +49,7 @@ class BoardNetwork(Network):
             nic.ipconfig(dhcp4=True)  # Unlike ifconfig("dhcp"), this does not wait for the lease.
         self.nic, self.settings, self.due_ms = nic, wanted, 0
 
-    def _leave(self, nic: "Any") -> None:
+    def _leave(self, nic: "network.WLAN") -> None:
         try:
             nic.disconnect()
         except OSError:
@@ -60,7 +60,7 @@ class BoardNetwork(Network):
             self.due_ms = now_ms + _REJOIN_MS
             self._rejoin(self.nic)
 
-    def _rejoin(self, nic: "Any") -> None:
+    def _rejoin(self, nic: "network.WLAN") -> None:
         if self.wifi:
             self._leave(nic)
             nic.connect(self.settings[0], self.settings[1])
@@ -79,7 +79,7 @@ class BoardNetwork(Network):
     def access_point(self, name: str, password: str) -> "str | None":
         if not self.wifi:
             return None
-        nic: Any = network.WLAN(network.AP_IF)
+        nic = network.WLAN(network.AP_IF)
         try:
             # The Pico W reads these as it starts the network. An ESP32 accepts them only afterwards.
             nic.config(ssid=name, key=password, security=nic.SEC_WPA_WPA2)

@@ -7,7 +7,7 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.devices import AudioSource
 
 _BLOCK = const(256)
 _AHEAD = const(1760)  # A block more than this must fit in a chip's 2,048 samples, with 4 ms to spare.
@@ -18,12 +18,12 @@ class Player:
 
     def __init__(self) -> None:
         self.block = array("h", bytes(2 * _BLOCK))
-        self._source: Any = None
-        self._started: Any = 0
+        self._source: AudioSource | None = None
+        self._started = ticks_ms()
         self.written = self._length = 0
         self._playing = False
 
-    def start(self, source: "Any") -> None:
+    def start(self, source: "AudioSource") -> None:
         self.stop()
         self.power(True)
         self._source, self.written, self._length = source, 0, 0

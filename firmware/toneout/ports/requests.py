@@ -13,12 +13,10 @@ import sys
 from binascii import b2a_base64, crc32
 
 from toneout import VERSION
-from toneout.compat import const
+from toneout.compat import cast, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from toneout.ports.run import Runner
 
 _SESSION_MS = const(10_000)
@@ -36,7 +34,7 @@ class Session:
         self._until_ms = self._meter_until_ms = self._meter_ms = self._blocks = self._offset = self._crc = 0
         self._reading = ""
 
-    def request(self, words: list) -> None:
+    def request(self, words: list[str]) -> None:
         runner = self._runner
         app, port, send = runner.app, runner.port, runner.console.send
         self._until_ms = app.now_ms + _SESSION_MS
@@ -55,20 +53,20 @@ class Session:
             utc = int(words[1])
             if not 1_735_689_600 <= utc < 4_102_444_800:  # The years 2025 to 2099, which a DS3231 can hold.
                 raise ValueError("not a time")
-            app.station.clock.set(utc, "host")
+            app.clock.set(utc, "host")
             port.write_clock(utc)
             send({"event": "clock_taken"})
         else:
             raise ValueError("not a request")
 
-    def _report(self) -> dict:
+    def _report(self) -> "dict[str, object]":
         runner = self._runner
         app, port = runner.app, runner.port
         lowest = runner.heap_lowest  # Before this report's own code and data are counted.
         free = runner.collect()
         runner.heap_lowest = lowest
         flash = os.statvfs("/")
-        report = app.status()
+        report = cast("dict[str, object]", app.status())
         report["event"], report["timezone"] = "report", app.config["timezone"]
         report["tone_hz"], report["busy"] = app.hearing.tone_hz, app.hearing.busy
         report["board"] = {
@@ -85,12 +83,12 @@ class Session:
             "samples_lost": port.samples_lost,
             "bias_mv": port.bias_mv(),
             "clock_chip": port.clock_chip,
-            "self_test": "self_test" not in app.station.troubles.active,
+            "self_test": "self_test" not in app.troubles.active,
         }
         return report
 
-    def _piece(self) -> dict:
-        event: dict[str, Any] = {"event": "file", "name": self._reading, "offset": self._offset}
+    def _piece(self) -> "dict[str, object]":
+        event: dict[str, object] = {"event": "file", "name": self._reading, "offset": self._offset}
         try:
             # Opened anew for each piece, so that the journal is free to append or wrap meanwhile.
             with self._runner.port.files.open(self._reading) as file:

@@ -6,12 +6,15 @@ from time import ticks_diff, ticks_ms
 from machine import ADC, Pin, mem32
 from rp2 import DMA
 
-from toneout.compat import const, micropython, ptr16
+from toneout.compat import cast, const, micropython, ptr16
 from toneout.ports.board import BoardPort
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from toneout.interfaces.config import BoardFacts
+    from toneout.interfaces.devices import Decoder, Samples
 
 _BLOCK = const(256)
 _SLACK = const(64)  # Samples that may arrive while a block is being copied out.
@@ -78,7 +81,7 @@ class EndlessTransfer:
 
 
 class ChipPort(BoardPort):
-    def __init__(self, facts: dict) -> None:
+    def __init__(self, facts: "BoardFacts") -> None:
         # The largest allocation comes first, while the heap is in one piece.
         self._size = facts["ring_ms"] * 8
         self._ring = bytearray(2 * self._size)
@@ -87,12 +90,12 @@ class ChipPort(BoardPort):
         self._transfer = EndlessTransfer()
         self.block = array("h", range(2 * _BLOCK))
         self._full = ((self.block, _BLOCK), (self.block, 2 * _BLOCK))
-        self._polled: Any = 0
+        self._polled = ticks_ms()
         self._head = self._tail = self._waiting = 0
         self._bias = -1  # In 1/256 of a step of the ADC, which is what a block's readings sum to.
         self._levels = self._bits = -1
         self._drained = False
-        self._wired: Any = None
+        self._wired: list[tuple[Pin, int]] | None = None
 
     def reset_cause(self) -> str:
         """machine.reset_cause() calls every reset a watchdog's, so a register that outlasts resets holds a note."""
@@ -104,7 +107,9 @@ class ChipPort(BoardPort):
         return total == 6708 and list(self.block[:4]) == [-32768, 32520, -23976, -216]
 
     def open_audio(self) -> None:
-        ADC(Pin(self.pins["audio_in"][0]))  # Powers the converter, and turns the pad's digital side off.
+        ADC(
+            Pin(cast("tuple[int]", self.pins["audio_in"])[0])
+        )  # Powers the converter, and turns the pad's digital side off.
 
     def start_capture(self) -> None:
         self.stop_capture()
@@ -117,7 +122,7 @@ class ChipPort(BoardPort):
         self._transfer.start(self._ring, adc + 12, self._request, True)
         self._head = self._tail = self._waiting = 0
         self._polled = ticks_ms()
-        mem32[adc] = self.pins["audio_in"][0] - 26 << 12 | 9  # That input, converting without end.
+        mem32[adc] = cast("tuple[int]", self.pins["audio_in"])[0] - 26 << 12 | 9  # That input, converting without end.
 
     def stop_capture(self) -> None:
         mem32[self._adc] = 1
@@ -140,7 +145,7 @@ class ChipPort(BoardPort):
             waiting -= lost
         return waiting
 
-    def read_audio(self) -> "tuple[Any, int]":
+    def read_audio(self) -> "tuple[Samples | None, int]":
         if self._drained:  # The app asks again after each block, to find that there is no more.
             self._drained = False
             return _NOTHING
@@ -176,6 +181,6 @@ class ChipPort(BoardPort):
                 self._levels = -1
         return self._bits
 
-    def may_write(self, hearing: "Any") -> bool:
+    def may_write(self, hearing: "Decoder") -> bool:
         """The ring outlasts an erase only if it is nearly empty when the erase begins."""
         return self._waiting + ticks_diff(ticks_ms(), self._polled) * 8 < 3 * _BLOCK

@@ -8,10 +8,6 @@ from toneout.compat import const, micropython, ptr16
 from toneout.ports.player import Player
 from toneout.ports.rp2 import EndlessTransfer
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 _BLOCK = const(256)
 _RING = const(2048)
 _TIMER_REQUEST = const(59)
@@ -29,7 +25,7 @@ def duties(block: ptr16, count: int, ring: ptr16, start: int, period: int):  # t
 
 
 class ChipPlayer(Player):
-    def __init__(self, pins: tuple) -> None:
+    def __init__(self, pins: "tuple[int, ...]") -> None:
         super().__init__()
         # From the data sheets: the PWM's registers, and the DMA's first pacing timer.
         second = "RP2350" in sys.implementation._machine
@@ -38,7 +34,7 @@ class ChipPlayer(Player):
         self._pin = Pin(pins[0], Pin.OUT, value=0)
         self._ring = bytearray(2 * _RING)
         self._transfer = EndlessTransfer()
-        self._pwm: Any = None
+        self._pwm: PWM | None = None
         self._period = 0
 
     def power(self, on: bool) -> None:

@@ -3,11 +3,13 @@
 import gc
 from time import sleep_ms, ticks_diff, ticks_us
 
-from toneout.compat import const, unload
+from toneout.compat import cast, const, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.app import App
+    from toneout.ports.board import BoardPort
+    from toneout.ports.console import Console
 
 _BLOCK_MS = const(32)
 _COLLECT_MS = const(4000)  # Collecting long before the heap is full keeps it in large pieces.
@@ -16,11 +18,12 @@ _LOSS_REPORT_MS = const(60_000)
 
 class Runner:
     def __init__(self) -> None:
-        self.port: Any = None
-        self.app: Any = None
-        self.console: Any = None
-        self.reset: Any = None
-        self.crash: Any = None
+        # starting.py sets these. Only after a failed start can one of the first three still be None.
+        self.port = cast("BoardPort", None)
+        self.app = cast("App", None)
+        self.console = cast("Console", None)
+        self.reset: str | None = None
+        self.crash: str | None = None
         self.heap_lowest = 1 << 29
         self.load_percent = self._busy_us = self._lost = self._collect_ms = self._loss_ms = 0
 
@@ -54,7 +57,7 @@ class Runner:
         if lost and now_ms >= self._loss_ms:
             self._lost += lost
             self._loss_ms = now_ms + _LOSS_REPORT_MS
-            self.app.station.emit("samples_lost", count=lost, ms=lost // 8)
+            self.app.emit("samples_lost", count=lost, ms=lost // 8)
 
     def listen(self) -> None:
         app, port = self.app, self.port

@@ -4,12 +4,13 @@ import os
 
 from machine import I2C, Pin
 
-from toneout.app import LINK_KEYS
+from toneout.compat import cast
+from toneout.store import LINK_KEYS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from toneout.interfaces.config import Config, PinSettings
+    from toneout.interfaces.devices import Decoder, Reader
     from toneout.ports.board import BoardPort
 
 
@@ -29,7 +30,7 @@ def _keep_rest_table(table: bytes) -> None:
         pass  # A full flash must not stop the decoder; the journal reports it.
 
 
-def _wire(port: "BoardPort", pins: dict, before: dict) -> None:
+def _wire(port: "BoardPort", pins: "PinSettings", before: "PinSettings") -> None:
     # An output that keeps its pin is left alone, since the siren may be sounding. One that moves starts at rest.
     kept, wanted = {}, pins["outputs"]
     for name, (pin, resting) in port.outputs.items():
@@ -60,8 +61,8 @@ def _wire(port: "BoardPort", pins: dict, before: dict) -> None:
             port.strip = NeoPixel(Pin(pins["strip"][0]), pins["strip"][1])
 
 
-def configure(port: "BoardPort", config: dict) -> None:
-    pins, before = config["pins"], port.pins
+def configure(port: "BoardPort", config: "Config") -> None:
+    pins, before = cast("PinSettings", config["pins"]), port.pins
     if pins != before:
         if port.player and pins["audio_out"] != before["audio_out"]:
             port.player.close()
@@ -80,10 +81,10 @@ def configure(port: "BoardPort", config: dict) -> None:
         port.join_network()
 
 
-def make_hearing(port: "BoardPort", config: dict) -> "Any":
+def make_hearing(config: "Config") -> "Decoder":
     from toneout.hearing.listener import Hearing
 
-    readers: list = []
+    readers: list[Reader] = []
     for tones in config.get("keypads", ()):
         from toneout.hearing.keypad import KeypadReader
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _COLLECT_AFTER_BYTES = const(24_000)
 
 
-def _read_json(path: str) -> "dict | None":
+def _read_json(path: str) -> "dict[str, str] | None":
     try:
         with open(path, "rb") as file:
             return json.load(file)
@@ -22,9 +22,9 @@ def _read_json(path: str) -> "dict | None":
         return None
 
 
-def _failed(test: str, wanted: object) -> list:
+def _failed(package: str, test: str, wanted: object) -> list[str]:
     """Known answers catch a compiler or a processor that treats viper code differently. Returns [test] or []."""
-    name = "toneout.hearing." + test
+    name = "toneout.%s.%s" % (package, test)
     try:
         return [test] if wanted and not __import__(name, None, None, ("self_test",)).self_test() else []  # type: ignore
     except Exception:
@@ -43,7 +43,7 @@ def start(runner: "Runner") -> None:
     runner.reset = port.reset_cause()
 
     # Before the app, so that the test's buffers and the decoder's are never needed together.
-    failed = _failed("self_test", True) + ([] if port.self_test() else ["audio input"])
+    failed = _failed("hearing", "self_test", True) + ([] if port.self_test() else ["audio input"])
 
     from toneout.app import App
     from toneout.ports.console import Console
@@ -51,22 +51,22 @@ def start(runner: "Runner") -> None:
     runner.app = app = App(port)
     runner.console = console = Console(runner)
     app.listeners.append(console.send)
-    station = app.station
 
-    failed += _failed("keypad_self_test", app.config.get("keypads")) + _failed("mdc_self_test", app.config.get("mdc"))
+    failed += _failed("hearing", "keypad_self_test", app.config["keypads"])
+    failed += _failed("sending", "mdc_self_test", app.config["mdc"])
     if failed:
         # It listens all the same: a doubtful decoder is better than none.
-        station.emit("crash", "self_test", kernels=failed)
-    station.troubles.set("self_test", bool(failed))
-    station.troubles.set("codec", getattr(port, "codec_missing", False))
+        app.emit("crash", "self_test", kernels=failed)
+    app.troubles.set("self_test", bool(failed))
+    app.troubles.set("codec", getattr(port, "codec_missing", False))
 
     crash = _read_json("/crash")
     if crash:
         runner.reset, runner.crash = "crash", "%s in %s" % (crash.get("cause"), crash.get("place"))
-        station.emit("crash", "exception", cause=crash.get("cause"), place=crash.get("place"))
+        app.emit("crash", "exception", cause=crash.get("cause"), place=crash.get("place"))
     elif runner.reset == "watchdog":
-        station.emit("crash", "watchdog")
-    station.emit("boot", runner.reset, version=VERSION, board=facts["name"])
+        app.emit("crash", "watchdog")
+    app.emit("boot", runner.reset, version=VERSION, board=facts["name"])
     port.listen()
     if "crash" in os.listdir("/"):
         app.step()

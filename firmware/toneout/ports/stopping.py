@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from toneout.ports.run import Runner
 
 
-def _describe(error: BaseException) -> dict:
+def _describe(error: BaseException) -> dict[str, int | str]:
     text = io.StringIO()
     sys.print_exception(error, text)  # type: ignore
     lines = text.getvalue().strip().split("\n")
@@ -33,7 +33,7 @@ def stop(runner: "Runner", error: BaseException) -> bool:
         app = runner.app
         if app:
             if asked:
-                utc = app.station.clock.utc()
+                utc = app.clock.utc()
                 app.journal.append({"event": "boot", "why": "stopped", "utc": utc, "up_ms": app.now_ms})
             app.close(not asked)
     except Exception:
@@ -42,7 +42,7 @@ def stop(runner: "Runner", error: BaseException) -> bool:
         micropython.kbd_intr(3)
     if asked:
         return False
-    runner.app = runner.console = app = None
+    runner.app = runner.console = app = None  # type: ignore[assignment]
     gc.collect()
     note = _describe(error)
     print(json.dumps(dict(note, event="crash", why="exception" if started else "starting")))

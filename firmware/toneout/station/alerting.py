@@ -1,6 +1,6 @@
 """Gives a dispatch what it is due: speakers and lights for every page, timed outputs once, the siren by the rules."""
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.station.dispatch import Dispatch
 from toneout.station.incidents import group_of
 from toneout.station.rules import HELD_BY_HOURS, SOUNDS, SOUNDS_ANYWAY, by_hours, decide, out_of_service
@@ -8,6 +8,10 @@ from toneout.station.siren import Run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Mapping
+    from typing import Any
+
+    from toneout.interfaces.config import Page
     from toneout.station.clock import Clock
     from toneout.station.context import Context
     from toneout.station.dispatch import Request
@@ -15,7 +19,6 @@ if TYPE_CHECKING:
     from toneout.station.outputs import Outputs
     from toneout.station.siren import Siren
     from toneout.station.speakers import Speakers
-    from toneout.store.sections.page import Page
 
 _TEST_MS = const(5000)
 
@@ -37,7 +40,7 @@ class Alerting:
     def _request(self, page: "Page", utc: "int | None") -> "Request":
         return page.name, page.pattern, page.type, by_hours(self._context, self._clock, utc, page)
 
-    def call(self, page: "Page", source: str, length_ms: int, likely_test: bool, extra: dict) -> None:
+    def call(self, page: "Page", source: str, length_ms: int, likely_test: bool, extra: "Mapping[str, Any]") -> None:
         """A call code, a siren code or an all-call."""
         context, utc = self._context, self._clock.utc()
         self._notice = None
@@ -62,7 +65,7 @@ class Alerting:
         for name in self._context.outputs_for("lights", call.company, everywhere):
             self._outputs.start(name)
 
-    def notice(self, page: "Page", source: str, extra: dict) -> None:
+    def notice(self, page: "Page", source: str, extra: "Mapping[str, object]") -> None:
         """An announcement, a test code or a cancel code: no call, though it may be set to sound the siren."""
         context, dispatch = self._context, self._notice
         why = dispatch and dispatch.place(page, source, context.now_ms, 0, context.config["incident"])
@@ -130,7 +133,7 @@ class Alerting:
 
     def tick(self) -> None:
         """The sirens that wait to see whether anybody answers."""
-        wait_ms = self._context.config["siren"]["unanswered_ms"]
+        wait_ms = cast("int", self._context.config["siren"]["unanswered_ms"])  # Without it, no call waits.
         for call in self._incidents.open:
             held = call.dispatch.held
             if held and self._incidents.waits(call) and self._context.now_ms - call.started_ms >= wait_ms:

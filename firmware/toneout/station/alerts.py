@@ -4,6 +4,7 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.events import Heard
     from toneout.station.alerting import Alerting
     from toneout.station.clock import Clock
     from toneout.station.context import Context
@@ -30,7 +31,7 @@ class Alerts:
     ) -> None:
         self._context, self._clock, self._incidents = context, clock, incidents
         self._alerting, self._outputs, self._speakers = alerting, outputs, speakers
-        self.emergency_until_ms = self._check_due_ms = 0
+        self.emergency_until_ms = self.check_due_ms = 0
 
     def _follows(self, after: "str | None", within_ms: int) -> "list[Incident]":
         """The calls that a tone speaks of: the latest, and those of other companies in the same stack."""
@@ -44,7 +45,7 @@ class Alerts:
             return []
         return [call for end_ms, call in ends if end_ms == latest_ms and not call.dispatch.labelled]
 
-    def interpret(self, signal: dict) -> None:
+    def interpret(self, signal: "Heard") -> None:
         for meaning, kind, count, shortest, longest, after, hours, remind_ms, urgent in self._context.config["alerts"]:
             fits = kind in (None, signal["kind"]) and count in (None, signal["count"])
             if fits and shortest <= signal["seconds"] <= longest and self._clock.within(hours, False):
@@ -54,7 +55,7 @@ class Alerts:
                         break
                     self._context.emit("alert", meaning, meaning=meaning, **signal)
                     if remind_ms:
-                        self._check_due_ms = self._context.now_ms + remind_ms
+                        self.check_due_ms = self._context.now_ms + remind_ms
                     self._act(meaning, calls, urgent)
                     return
         self._context.emit("alert", meaning=None, **signal)
@@ -85,7 +86,7 @@ class Alerts:
             self._alerting.reconsider(call)
 
     def tick(self) -> None:
-        if 0 < self._check_due_ms <= self._context.now_ms:
-            self._check_due_ms = 0
+        if 0 < self.check_due_ms <= self._context.now_ms:
+            self.check_due_ms = 0
             self._context.emit("reminder", "accountability")
             self._outputs.hold("chime", _CHIME_MS)

@@ -10,13 +10,14 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import Blasts
     from toneout.station.context import Context
     from toneout.station.troubles import Troubles
 
 _HOUR_MS = const(3_600_000)
 _FOR_THE_BUTTON_MS = const(45_000)
 _FOR_CALLS_MS = const(90_000)
-_SHORTEST_MS = const(5000)  # Any less, and a motor would not reach its pitch.
+_SHORTEST_MS = const(5000)  # A motor needs this long to reach its pitch.
 _MAX_BOOKINGS = const(48)
 
 
@@ -30,7 +31,7 @@ class Budget:
     def _used_ms(self, output: str) -> int:
         return sum(booking[1] for booking in self.bookings.get(output, ()))
 
-    def book(self, output: str, blasts: tuple, started_ms: int, warning: bool, manual: bool) -> "tuple | None":
+    def book(self, output: str, blasts: "Blasts", started_ms: int, warning: bool, manual: bool) -> "Blasts | None":
         """Take a whole run before it starts, so that a reset cannot lose count of it. Returns the blasts allowed."""
         self.tick()
         settings = self._context.config["siren"]

@@ -4,6 +4,7 @@ from toneout.calendar import DAY, date_of, within
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import Hours
     from toneout.station.context import Context
 
 
@@ -30,7 +31,7 @@ class Clock:
             utc = self.utc()
         return None if utc is None else utc // 60 + self.offset_minutes(utc)
 
-    def within(self, hours: "tuple | None", if_unknown: bool) -> bool:
+    def within(self, hours: "Hours | None", if_unknown: bool) -> bool:
         """Whether it is now within some hours; None means always."""
         minute = self.minute()
         return hours is None or (if_unknown if minute is None else within(minute, hours))

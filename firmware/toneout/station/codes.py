@@ -4,13 +4,14 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.store.sections.page import Page
+    from toneout.interfaces.config import Page
+    from toneout.interfaces.events import Heard
 
-_CALL_ALERT = ("35", "89")  # Any other packet with our unit in it is a radio giving its own id, or a reply to one.
+_CALL_ALERT = ("35", "89")  # Other packets with our unit in them are a radio giving its own id, or a reply to one.
 _STACKED_DIGITS = const(5)  # A shorter code would turn up in other people's strings by chance.
 
 
-def _sent(kind: str, code: str, signal: dict) -> bool:
+def _sent(kind: str, code: str, signal: "Heard") -> bool:
     if kind == "mdc":
         return (signal["op"], signal["arg"]) == _CALL_ALERT and signal["unit"] == code
     if kind == "input":
@@ -23,7 +24,7 @@ def _sent(kind: str, code: str, signal: dict) -> bool:
     return code in stacked and (len(stacked) == 1 or length >= _STACKED_DIGITS)
 
 
-def pages_for(pages: "tuple[Page, ...]", event: str, signal: dict) -> "list[Page]":
+def pages_for(pages: "tuple[Page, ...]", event: str, signal: "Heard") -> "list[Page]":
     """The pages that a `dtmf`, `mdc` or `input` event sends."""
     found = []
     for page in pages:

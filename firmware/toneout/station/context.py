@@ -1,21 +1,23 @@
 """What every part of the station may know: the settings, the time and the inputs; and where its events go."""
 
-from toneout.compat import const
+from toneout.compat import cast, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.store.state import State
+    from toneout.interfaces.config import Config
+    from toneout.interfaces.devices import StoredValues
+    from toneout.interfaces.events import Event
 
 _MAX_EVENTS = const(96)
 
 
 class Context:
-    def __init__(self, config: dict, state: "State", now_ms: int) -> None:
+    def __init__(self, config: "Config", state: "StoredValues", now_ms: int) -> None:
         self.config = config
         self.state = state
         self.now_ms = now_ms
         self.inputs: set[str] = set()  # Those that are active.
-        self.events: list[dict] = []
+        self.events: list[Event] = []
         # Set by a part that has changed something which a reset must not lose; `urgent` if it cannot wait a turn.
         self.unsaved = self.urgent = False
         self.saved_ms = now_ms
@@ -26,7 +28,7 @@ class Context:
             fields["event"] = event
             if why:
                 fields["why"] = why
-            self.events.append(fields)
+            self.events.append(cast("Event", fields))
 
     def output_for(self, role: str, company: "str | None") -> str:
         """A company's own siren, speakers or lights if it has them; else the station's."""

@@ -4,6 +4,7 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import IncidentSettings
     from toneout.station.context import Context
     from toneout.station.incidents import Incident, Incidents
     from toneout.station.outputs import Outputs
@@ -13,7 +14,7 @@ _ACKNOWLEDGED = const(1)
 _RESPONDING = const(2)
 
 
-def _checks_due(call: "Incident", now_ms: int, rules: dict) -> int:
+def _checks_due(call: "Incident", now_ms: int, rules: "IncidentSettings") -> int:
     """How many status checks dispatch has made by now. The last gap repeats."""
     structure = call.type == "structure"
     gaps_ms = rules["structure_checks_ms" if structure else "checks_ms"]

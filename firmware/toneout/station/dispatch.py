@@ -12,8 +12,10 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.interfaces.config import IncidentSettings, Page
     from toneout.station.siren import Run
-    from toneout.store.sections.page import Page
 
     # A page's request for the siren: its name, its pattern, its type, and what the hours said when it came.
     Request = tuple[str, str, str, str]
@@ -34,7 +36,7 @@ class Dispatch:
     def __init__(self, now_ms: int) -> None:
         self.began_ms = self.stack_ms = self.paged_ms = now_ms  # Its first page, the end of its stack, its latest page.
         # By code: [when it was first sent, when last, by which path or None once by both, its kind].
-        self.heard: dict[str, list] = {}
+        self.heard: dict[str, list[Any]] = {}
         self.type = "fire"
         self.labelled = False
         self.retone = False
@@ -57,7 +59,7 @@ class Dispatch:
         if now_ms - self.began_ms <= _JOIN_MS or self._stacked(now_ms, length_ms):
             self.stack_ms = now_ms
 
-    def place(self, page: "Page", source: str, now_ms: int, length_ms: int, rules: dict) -> "str | None":
+    def place(self, page: "Page", source: str, now_ms: int, length_ms: int, rules: "IncidentSettings") -> "str | None":
         """How a page belongs to this dispatch, or None. `length_ms` is 0 for a page that was not on the air."""
         stacked = self._stacked(now_ms, length_ms)
         heard = self.heard.get(code_of(page))

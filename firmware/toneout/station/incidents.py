@@ -11,9 +11,10 @@ from toneout.station.dispatch import Dispatch, code_of
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+    from typing import Any
 
+    from toneout.interfaces.config import Page
     from toneout.station.context import Context
-    from toneout.store.sections.page import Page
 
 STEPS = ("waiting", "acknowledged", "responding", "on_scene", "in_quarters")
 _MAX_OPEN = const(6)
@@ -33,7 +34,7 @@ def group_of(page: "Page") -> str:
 
 
 class Incident:
-    def __init__(self, now_ms: int, stored: "Sequence", group: str) -> None:
+    def __init__(self, now_ms: int, stored: "Sequence[Any]", group: str) -> None:
         self.number, self.name, self.kind, self.company, self.type, self.priority, self.step, self.utc = stored
         self.group = group
         self.started_ms = now_ms

@@ -7,12 +7,12 @@
 No event carries a digit.
 """
 
-from toneout.compat import const
+from toneout.compat import cast, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from toneout.interfaces.config import KnoxSettings
+    from toneout.interfaces.events import Heard
     from toneout.station.clock import Clock
     from toneout.station.context import Context
     from toneout.station.outputs import Outputs
@@ -27,20 +27,20 @@ _LIGHT_MS = const(60_000)
 class Knox:
     def __init__(self, context: "Context", clock: "Clock", outputs: "Outputs", troubles: "Troubles") -> None:
         self._context, self._clock, self._outputs, self._troubles = context, clock, outputs, troubles
-        self._box = context.config["knox"]
+        self._box = cast("KnoxSettings", context.config["knox"])
         # Stored, version 1: the next counter of each list; the wrong codes lately heard; and for a key that is out,
         # [the vehicle, or None if there was no release; the UTC of its removal; whether it is overdue].
-        self._stored: Any = context.state.get("knox", None) or [1, {}, 0, None]
+        self._stored = context.state.get("knox", None) or [1, {}, 0, None]
         self._counters, self._wrong, self._key = self._stored[1:4]
         self.key_out = bool(self._key)
         now_ms = context.now_ms
-        self._heard: list = []
+        self._heard: list[str] = []
         self._forget_ms = now_ms + self._box["lockout_ms"]
         self._started_ms = now_ms
         self._removed_ms: int | None = None
         self._requested_ms = self._released_ms = 0
-        self._vehicle: Any = None
-        self._opening: Any = None
+        self._vehicle: str | None = None
+        self._opening: tuple[str, int] | None = None
         self._busy = self._taken = True
 
     def _save(self) -> None:
@@ -49,9 +49,9 @@ class Knox:
         self._context.state.set("knox", self._stored, True)
         self._busy = True
 
-    def digits(self, signal: dict, call_open: bool) -> None:
+    def digits(self, signal: "Heard", call_open: bool) -> None:
         context, box, digits = self._context, self._box, signal["digits"]
-        name, line, wrong = self._match(digits, signal["tones"])
+        name, line, wrong = self._match(digits, cast("str", signal["tones"]))
         if box["request_ms"] and context.now_ms >= self._requested_ms:
             if name:
                 context.emit("knox", "not_requested", name=name)
@@ -79,7 +79,7 @@ class Knox:
             context.emit("knox", "locked_out", count=self._wrong, minutes=box["lockout_ms"] // 60_000)
         self._save()
 
-    def _match(self, digits: str, tones: str) -> tuple:
+    def _match(self, digits: str, tones: str) -> "tuple[str | None, int, bool]":
         """(the vehicle or None, the line of its list or 0, whether the string has a code's shape).
 
         A one-time code that has been on the air is used up here, whether or not the latch then opens.

@@ -22,7 +22,7 @@ STATES = (
 LAMPS = ("status",) + tuple("lamp_" + state[0] for state in STATES)
 
 
-def lamps_at(states: list, beat: int) -> int:
+def lamps_at(states: list[int], beat: int) -> int:
     """A bit for each of LAMPS that is lit on a beat."""
     lit = 0
     for i in states:
@@ -30,7 +30,7 @@ def lamps_at(states: list, beat: int) -> int:
     return lit | lit >> states[0] + 1 & 1
 
 
-def paint(colours: bytearray, states: list, lit: int) -> None:
+def paint(colours: bytearray, states: list[int], lit: int) -> None:
     """Red, green and blue for the strip's five places, each showing its most urgent state."""
     colours[:] = bytes(15)
     for i in reversed(states):

@@ -4,7 +4,7 @@ A siren, latch, transmitter or timed output is also bounded from the moment it c
 renewed, and must then rest. A locked-out siren cannot be held at all.
 """
 
-from toneout.compat import const
+from toneout.compat import cast, const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,8 +17,8 @@ _STRICT = ("siren", "siren_cancel", "knox_release", "ptt", "timed")
 class Outputs:
     def __init__(self, context: "Context") -> None:
         self._context = context
-        self._holds: dict = {}  # name: (ends_ms, the latest that it may ever end or None)
-        self._resting: dict = {}
+        self._holds: dict[str, tuple[int, int | None]] = {}  # By name: when it ends, and the latest that it may end.
+        self._resting: dict[str, int] = {}
         self.due_ms: int | None = None
 
     def is_on(self, name: str) -> bool:
@@ -27,7 +27,7 @@ class Outputs:
     def resting(self, name: str) -> bool:
         return self._context.now_ms < self._resting.get(name, 0)
 
-    def names_on(self) -> list:
+    def names_on(self) -> list[str]:
         return sorted(self._holds)
 
     def hold(self, name: str, ms: int) -> bool:
@@ -40,7 +40,7 @@ class Outputs:
             return False
         if role == "siren" and "siren_lockout" in context.inputs:
             return False
-        limit_ms = held[1] if held and role in _STRICT else now_ms + longest_ms
+        limit_ms = cast("int", held[1]) if held and role in _STRICT else now_ms + longest_ms
         ends_ms = min(now_ms + ms, limit_ms)
         self._holds[name] = (ends_ms, limit_ms if role in _STRICT else None)
         if self.due_ms is None or ends_ms < self.due_ms:

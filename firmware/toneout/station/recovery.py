@@ -15,6 +15,9 @@ from toneout.station.siren import Run
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
+    from toneout.interfaces.events import Json
     from toneout.station.alerting import Alerting
     from toneout.station.context import Context
     from toneout.station.incidents import Incidents
@@ -28,7 +31,9 @@ _ALL_REMINDERS = const(7)
 _REMINDERS_MS = const(600_000)
 
 
-def _call(context: "Context", utc: "int | None", head: list, details: "list | None", shift_ms: int) -> Incident:
+def _call(
+    context: "Context", utc: "int | None", head: "list[Json]", details: "list[Any] | None", shift_ms: int
+) -> Incident:
     call = Incident(context.now_ms, head, "all_call" if head[2] == "all_call" else "call")
     last = call.dispatch
     last.type = call.type
@@ -52,7 +57,7 @@ def _call(context: "Context", utc: "int | None", head: list, details: "list | No
     return call
 
 
-def _resume(context: "Context", siren: "Siren", stored: list, allowed: bool) -> Run:
+def _resume(context: "Context", siren: "Siren", stored: "list[Any]", allowed: bool) -> Run:
     output, name, why, blasts, warning, calls, started_ms, again = stored
     run = Run(output, name, why, tuple(blasts), warning)
     run.calls = {company: number for company, number in calls}

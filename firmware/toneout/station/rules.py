@@ -1,9 +1,11 @@
 """Whether a dispatch gets the siren, and why. It always gets the speakers and lights, whatever is decided here."""
 
 from toneout.calendar import within
+from toneout.compat import cast
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import Page
     from toneout.station.clock import Clock
     from toneout.station.context import Context
     from toneout.station.dispatch import Dispatch, Request
@@ -47,12 +49,12 @@ def decide(
 
 
 def out_of_service(context: "Context", company: "str | None") -> bool:
-    listed = context.config["companies"].get(company)
+    listed = context.config["companies"].get(cast("str", company))
     switched = "out_of_service" in context.inputs or "out_of_service_%s" % company in context.inputs
     return switched or bool(listed and listed[1])
 
 
-def by_hours(context: "Context", clock: "Clock", utc: "int | None", page: object = None) -> str:
+def by_hours(context: "Context", clock: "Clock", utc: "int | None", page: "Page | None" = None) -> str:
     """What the hours say of a page at some time; with no page, what the siren's own hours say."""
     settings = context.config["siren"]
     wanted = getattr(page, "siren", True)

@@ -7,11 +7,11 @@ from toneout.station.rules import SOUNDS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import Moments, Page, SupervisionSettings
     from toneout.station.alerting import Alerting
     from toneout.station.context import Context
     from toneout.station.siren import Siren
     from toneout.station.troubles import Troubles
-    from toneout.store.sections.page import Page
 
 _EARLY_MINUTES = const(2)  # Dispatch's clock and ours may differ.
 _REPEAT_MINUTES = const(120)  # No zone sets its clocks back by more.
@@ -28,7 +28,7 @@ def _on_day(days: int, day: int) -> bool:
     return bool(days >> weekday_of(day) & 1)
 
 
-def _falls_in(moments: tuple, after: int, through: int) -> bool:
+def _falls_in(moments: "Moments", after: int, through: int) -> bool:
     for day in range(after // DAY, through // DAY + 1):
         for days, minute in moments:
             if after < day * DAY + minute <= through and _on_day(days, day):
@@ -42,7 +42,7 @@ class Schedule:
         self._last: tuple[int, int] | None = None  # The UTC minute and the local minute.
         self._testing = False  # Whether it is the time of a test.
         self._awaiting = False  # Whether we have listened since that time began, and heard no page.
-        self._tested: list[tuple] = []  # The (company, group) of each page heard in it.
+        self._tested: list[tuple[str | None, str]] = []  # The (company, group) of each page heard in it.
         self._voice_seconds = 0
         self._was_out = False
 
@@ -51,7 +51,7 @@ class Schedule:
         return self._testing and (page.company, group_of(page)) not in self._tested
 
     def heard(self, page: "Page") -> None:
-        """Any page of ours shows that the path from dispatch works."""
+        """Each page of ours shows that the path from dispatch works."""
         self._troubles.set("test_missed", False)
         if self.is_test(page):
             self._awaiting = False
@@ -104,7 +104,7 @@ class Schedule:
             else:
                 context.emit("siren", hours, name=name, sounding=False)
 
-    def _unheard(self, settings: dict) -> None:
+    def _unheard(self, settings: "SupervisionSettings") -> None:
         if settings["by_voice"] and self._voice_seconds >= _VOICE_SECONDS:
             self._context.emit("notice", "test_heard", name="Voice", source="voice")
             self._troubles.set("test_missed", False)

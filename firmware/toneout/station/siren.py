@@ -8,6 +8,7 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import Blasts
     from toneout.station.budget import Budget
     from toneout.station.context import Context
     from toneout.station.outputs import Outputs
@@ -21,7 +22,7 @@ _TIMER_START_MS = const(15_000)  # What counts as the first blast of a siren wit
 
 
 class Run:
-    def __init__(self, output: str, name: str, why: str, blasts: tuple, warning: bool = False) -> None:
+    def __init__(self, output: str, name: str, why: str, blasts: "Blasts", warning: bool = False) -> None:
         self.output, self.name, self.why, self.warning = output, name, why, warning
         self.asked = self.blasts = blasts  # (on_ms, off_ms, how many), before and after the budget has had its say
         self.calls: dict[str | None, int] = {}  # By company: the number of the call that it sounds for.
@@ -47,7 +48,7 @@ class Siren:
         run.refused = True
         self._tell(run, why)
 
-    def blasts(self, pattern: str) -> tuple:
+    def blasts(self, pattern: str) -> "Blasts":
         settings = self._context.config["siren"]
         on_ms, off_ms, count = settings["patterns"].get(pattern) or settings["patterns"]["fire"]
         if settings["timer_ms"]:
@@ -104,7 +105,7 @@ class Siren:
         self._tell(run, "interrupted")
         self._line_up(run, True)
 
-    def lengthen(self, run: Run, name: str, blasts: tuple) -> bool:
+    def lengthen(self, run: Run, name: str, blasts: "Blasts") -> bool:
         """A later code of the dispatch has a longer pattern. The run takes it, unless its first blast has ended."""
         in_line = run in self.waiting or self.runs.get(run.output) is run
         longer = blasts[0] * blasts[2] > run.asked[0] * run.asked[2]

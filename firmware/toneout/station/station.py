@@ -3,7 +3,7 @@
 This only builds the parts and hands each its work. One that the settings do not ask for is never loaded.
 """
 
-from toneout.compat import const, unload
+from toneout.compat import MICROPYTHON, cast, const, unload
 from toneout.station.alerting import Alerting
 from toneout.station.budget import Budget
 from toneout.station.clock import Clock
@@ -19,14 +19,16 @@ from toneout.station.troubles import Troubles
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Mapping
+    from typing import Any
 
+    from toneout.interfaces.config import Config, Hours, KnoxSettings, Page
+    from toneout.interfaces.devices import StoredValues
+    from toneout.interfaces.events import Heard, Signal
     from toneout.station.alerts import Alerts
     from toneout.station.gate import Gate
     from toneout.station.knox import Knox
     from toneout.station.schedule import Schedule
-    from toneout.store.sections.page import Page
-    from toneout.store.state import State
 
 STEP_BUTTONS = ("ack", "responding", "on_scene", "in_quarters")
 BUTTONS = STEP_BUTTONS + (
@@ -48,7 +50,7 @@ _LONG_TONE_MS = const(8000)
 
 
 class Station:
-    def __init__(self, config: dict, state: "State", now_ms: int) -> None:
+    def __init__(self, config: "Config", state: "StoredValues", now_ms: int) -> None:
         self.config = config
         self.state = state
         self.context = context = Context(config, state, now_ms)
@@ -64,13 +66,13 @@ class Station:
         self._alerts: Alerts | None = None
         self._gate: Gate | None = None
         self._schedule: Schedule | None = None
-        self._watch: Callable | None = None
+        self._watch: Callable[[Context, Incidents, Outputs], None] | None = None
         self.states: list[int] = []
         self._true: list[str] = []  # What the states were last worked out from.
         self.siren_allowed = True
         self._utc_minute: int | None = None
 
-    def configure(self, config: dict) -> None:
+    def configure(self, config: "Config") -> None:
         """Take new settings without disturbing an open incident or a sounding siren."""
         context, troubles = self.context, self.troubles
         before = self.config
@@ -124,12 +126,12 @@ class Station:
         self.emit("notice", "quiet" if utc else "quiet_ended", until=self.clock.iso(utc), source=source)
         self._utc_minute = None
 
-    def signal(self, signal: dict, pages: tuple) -> None:
+    def signal(self, signal: "Signal", pages: "tuple[Page, ...]") -> None:
         """Act on what the hearing found. `pages` are those that it was listening for."""
         if self.knox:
             from toneout.hearing.keypad_tones import may_be_digits
 
-            if may_be_digits(signal, self.config["knox"]):
+            if may_be_digits(signal, cast("KnoxSettings", self.config["knox"])):
                 return
         event, code = signal.pop("event"), signal.pop("code", None)
         signal.pop("sample", None)
@@ -144,7 +146,7 @@ class Station:
                 length_ms = max(length_ms, sum(page.timing_ms) + page.gap_ms)
                 self._heard(page, admitted, length_ms, signal)
             else:
-                self.emit(event, name=page and page.name, **signal)
+                self.emit(event, name=page and page.name, **cast("Heard", signal))
             if admitted:
                 self.incidents.tones(length_ms)
         elif event == "alert" and self.config["alerts"] and admitted:
@@ -157,22 +159,24 @@ class Station:
             self._alerts.interpret(signal)
         else:
             coded = self._coded(event, signal)
-            # Any string might be a Knox code, or nearly one, so only dispatch's reply to the radio is repeated.
-            if not (event == "dtmf" and self.knox) or signal["digits"] == (self.config["radio"] or {}).get("reply"):
-                self.emit(event, **signal)
+            # A string might be a Knox code, or nearly one, so only dispatch's reply to the radio is repeated.
+            if not (event == "dtmf" and self.knox) or signal["digits"] == (
+                self.config["radio"] and self.config["radio"]["reply"]
+            ):
+                self.emit(event, **cast("Heard", signal))
             elif local and not coded:
                 self.knox.digits(signal, bool(self.incidents.open))
             for page in coded:
                 self._heard(page, admitted, _PAGE_MS, {"why": event, "tones": [], "source": "radio"})
 
-    def _coded(self, event: str, signal: dict) -> "list[Page]":
+    def _coded(self, event: str, signal: "Heard") -> "list[Page]":
         if not self.config["coded"]:
             return []
         from toneout.station.codes import pages_for
 
         return pages_for(self.config["pages"], event, signal)
 
-    def _heard(self, page: "Page", admitted: bool, length_ms: int, fields: dict) -> None:
+    def _heard(self, page: "Page", admitted: bool, length_ms: int, fields: "Mapping[str, Any]") -> None:
         if admitted:
             self.emit("page", name=page.name, **fields)
             self._paged(page, "radio", length_ms, {})
@@ -186,7 +190,7 @@ class Station:
         self.emit("page", source, name=page.name, tones=[tenths / 10 for tenths in page.tones], source=source, **extra)
         self._paged(page, source, 0, extra)
 
-    def _paged(self, page: "Page", source: str, length_ms: int, extra: dict) -> None:
+    def _paged(self, page: "Page", source: str, length_ms: int, extra: "Mapping[str, object]") -> None:
         schedule = None if source == "ip" else self._schedule  # A test is of the radio's path.
         if page.kind == "all_call" and self.speakers.standby_until_ms:
             self.speakers.toggle_standby("all_call")
@@ -313,3 +317,37 @@ class Station:
         if states != self.states:
             self.states = states
             self.emit("status", STATES[states[0]][0], states=[STATES[i][0] for i in states])
+
+    if not MICROPYTHON:
+        # Names from the first release, for scripts written against it. The firmware no longer uses them.
+
+        @property
+        def now_ms(self) -> int:
+            return self.context.now_ms
+
+        @now_ms.setter
+        def now_ms(self, now_ms: int) -> None:
+            self.context.now_ms = now_ms
+
+        @property
+        def standby(self) -> "int | None":
+            return self.speakers.standby_until_ms
+
+        @property
+        def emergency_until_ms(self) -> int:
+            return self._alerts.emergency_until_ms if self._alerts else 0
+
+        @property
+        def check_due_ms(self) -> int:
+            return self._alerts.check_due_ms if self._alerts else 0
+
+        def within(self, hours: "Hours | None", if_unknown: bool) -> bool:
+            return self.clock.within(hours, if_unknown)
+
+        def output_for(self, role: str, company: "str | None") -> str:
+            return self.context.output_for(role, company)
+
+        def out_of_service(self, company: "str | None") -> bool:
+            from toneout.station.rules import out_of_service
+
+            return out_of_service(self.context, company)

@@ -5,9 +5,9 @@ from toneout.station.rules import SOUNDS, SOUNDS_ANYWAY, by_hours, decide
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import Page
     from toneout.station.clock import Clock
     from toneout.station.context import Context
-    from toneout.store.sections.page import Page
 
 
 def what_if(context: "Context", clock: "Clock", utc: "int | None", page: "Page") -> str:

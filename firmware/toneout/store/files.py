@@ -7,11 +7,13 @@ import json
 import os
 from binascii import crc32
 
-from toneout.compat import MICROPYTHON
+from toneout.compat import MICROPYTHON, cast
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+    from toneout.interfaces.devices import File, Folder
 
 _HEAD = b'{"version":1,"data":'
 _TAIL = ',"crc32":"%08x"}'
@@ -27,8 +29,8 @@ class Files:
         except OSError:
             pass  # It exists, or the first write will report what is wrong.
 
-    def open(self, name: str, mode: str = "rb") -> "Any":
-        return open(self.root + name, mode)
+    def open(self, name: str, mode: str = "rb") -> "File":
+        return cast("File", open(self.root + name, mode))
 
     def rename(self, old: str, new: str) -> None:
         """Replace `new` in one step. On Windows only `os.replace` does that."""
@@ -44,13 +46,13 @@ class Files:
         return os.stat(self.root + name)[6]
 
 
-def to_json(value: "Any") -> bytes:
+def to_json(value: object) -> bytes:
     # MicroPython does not join the surrogate pairs that CPython would write for characters past U+FFFF.
-    options: Any = {} if MICROPYTHON else {"ensure_ascii": False}
+    options: dict[str, bool] = {} if MICROPYTHON else {"ensure_ascii": False}
     return json.dumps(value, separators=(",", ":"), **options).encode()
 
 
-def _tail(file: "Any", length: int) -> bytes:
+def _tail(file: "File", length: int) -> bytes:
     """The ending that belongs after the file's first `length` bytes. Leaves the file at that place."""
     file.seek(0)
     crc = 0
@@ -59,7 +61,7 @@ def _tail(file: "Any", length: int) -> bytes:
     return (_TAIL % crc).encode()
 
 
-def write_document(files: Files, name: str, data: "Any") -> None:
+def write_document(files: "Folder", name: str, data: object) -> None:
     """On a board the text goes straight to flash and is never whole in RAM."""
     with files.open(name, "w+b") as file:
         file.write(_HEAD)
@@ -70,7 +72,7 @@ def write_document(files: Files, name: str, data: "Any") -> None:
         file.write(_tail(file, file.tell()))
 
 
-def read_document(files: Files, name: str, parse: bool = True) -> "Any":
+def read_document(files: "Folder", name: str, parse: bool = True) -> "Any":
     """The data, or True if `parse` is off; None if the file is missing, damaged or of another version."""
     try:
         with files.open(name, "rb") as file:

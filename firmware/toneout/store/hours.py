@@ -3,6 +3,12 @@
 from toneout.calendar import DAY
 from toneout.store.section import suggest
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from toneout.interfaces.config import DateRule, Window
+
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _GROUPS = {"weekdays": 31, "weekday": 31, "weekends": 96, "weekend": 96, "daily": 127, "everyday": 127, "always": 127}
@@ -12,7 +18,7 @@ _FILLERS = ("and", "from", "on", "at", "every", "of", "in", "the", "hrs", "hours
 _OFF = ("off", "never", "none", "quiet", "silent")
 
 
-def _words(text: object) -> list:
+def _words(text: object) -> list[str]:
     """Lower-case words, numbers and dashes; punctuation and filler words go."""
     if not isinstance(text, str) or len(text) > 100:
         raise ValueError('must be text in quotes, 100 characters at most, such as "Mon-Fri 07:00-22:00"')
@@ -33,13 +39,13 @@ def _words(text: object) -> list:
     return ["-" if w in ("to", "through", "thru", "until", "till", "--") else w for w in words]
 
 
-def _index(word: str, names: "list | tuple") -> int:
+def _index(word: str, names: "Sequence[str]") -> int:
     """Which name a word begins ("tue", "tues", "tuesdays"), or -1."""
     found = [i for i, name in enumerate(names) if name.startswith(word) or word == name + "s"]
     return found[0] if len(found) == 1 else 2 if word == "weds" and names is _DAYS else -1
 
 
-def _take_days(words: list) -> int:
+def _take_days(words: list[str]) -> int:
     """Remove the leading days, and return them as bits with Monday lowest."""
     days = 0
     while words and (words[0] in _GROUPS or _index(words[0], _DAYS) >= 0):
@@ -58,7 +64,7 @@ def _take_days(words: list) -> int:
     return days
 
 
-def _take_time(words: list) -> "tuple[int, int]":
+def _take_time(words: list[str]) -> "tuple[int, int]":
     """Remove a time. Return its minute, and how sure it is: 0 for "7", 1 for "7:00", 2 for "07:00", 3 for "7am"."""
     if not words:
         raise ValueError('a time is missing, as in "07:00-22:00"')
@@ -82,7 +88,7 @@ def _take_time(words: list) -> "tuple[int, int]":
     return hour * 60 + minute, 2 if hour > 12 or word[0] == "0" else len(parts) > 1
 
 
-def _take_windows(words: list) -> list:
+def _take_windows(words: list[str]) -> "list[Window]":
     windows = []
     while words and words[0] not in _GROUPS and _index(words[0], _DAYS) < 0:
         start, start_sure = _take_time(words)
@@ -100,7 +106,7 @@ def _take_windows(words: list) -> list:
     return windows
 
 
-def read_hours(text: object) -> list:
+def read_hours(text: object) -> list[tuple[int, int, int]]:
     """(days, start, end) for each window of a line such as "Mon-Fri 7am-10pm"."""
     words = _words(text)
     days = _take_days(words)
@@ -113,7 +119,7 @@ def read_hours(text: object) -> list:
     return [(days, start, end) for start, end in windows]
 
 
-def _take_days_of_month(words: list) -> int:
+def _take_days_of_month(words: list[str]) -> int:
     """Like `_take_days`, and also "first and third Wednesday". The bits above Sunday's are for the _WEEKS."""
     weeks = 0
     while words and (words[0] in _WEEKS or (words[0] in ("1", "2", "3", "4") and words[1:2] and words[1] in _ORDINALS)):
@@ -127,7 +133,7 @@ def _take_days_of_month(words: list) -> int:
     return days | weeks << 7
 
 
-def read_moment(text: object) -> list:
+def read_moment(text: object) -> list[tuple[int, int]]:
     """[(days, minute)] for a line such as "Sat 12:00", "daily noon" or "last Saturday noon"."""
     typed = _words(text)
     words = [word for word in typed if word not in ("each", "month", "monthly")]
@@ -142,17 +148,17 @@ def read_moment(text: object) -> list:
     return [(days, minute % DAY)]
 
 
-def _is_number(words: list, at: int, digits: tuple) -> bool:
+def _is_number(words: list[str], at: int, digits: tuple[int, ...]) -> bool:
     return at < len(words) and words[at].isdigit() and len(words[at]) in digits
 
 
-def _is_year(words: list) -> bool:
+def _is_year(words: list[str]) -> bool:
     # "Dec 25 2030-2200" is a window on a yearly date; "Dec 24 2030 - Dec 26 2030" is not.
     window = words[1:2] == ["-"] and _is_number(words, 2, (3, 4))
     return _is_number(words, 0, (4,)) and "2020" <= words[0] < "2100" and not window
 
 
-def _take_date(words: list) -> int:
+def _take_date(words: list[str]) -> int:
     """Remove a date, and return it as the digits yyyymmdd, or mmdd for every year."""
     year = 0
     if _is_number(words, 0, (4,)) and words[1:4:2] == ["-", "-"] and _is_number(words, 2, (1, 2)):
@@ -176,7 +182,7 @@ def _take_date(words: list) -> int:
     return year * 10_000 + month * 100 + date
 
 
-def read_exception(text: object) -> list:
+def read_exception(text: object) -> "list[DateRule]":
     """[(first, last, windows)] for a line such as "Dec 25 off" or "2027-07-04 08:00-23:00"."""
     words = [word for word in _words(text) if word not in _ORDINALS]
     if len(words) > 2 and words[0] in _WEEKS + ("1", "2", "3", "4") and _index(words[1], _DAYS) >= 0:

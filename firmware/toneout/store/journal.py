@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
 
-    from toneout.store.files import Files
+    from toneout.interfaces.devices import Folder
+    from toneout.interfaces.events import Event
+    from toneout.store.ring import Ring
+
 
 # Letter and 4 KiB blocks of each ring: calls, Knox, the board's own affairs, other traffic on the channel.
 # With the folder's own blocks they come to 400 KiB.
@@ -32,7 +35,7 @@ _RETRY_CALLS = const(300)  # About 10 s of turns: a failing flash must not take 
 _ENOSPC = const(28)
 
 
-def _ring_of(event: "dict[str, Any]") -> int:
+def _ring_of(event: "Event") -> int:
     kind = event.get("event")
     if kind == "knox":
         return _KNOX
@@ -60,9 +63,9 @@ class Journal:
     writing fails, and `full` once lack of space has cost old events. No fault of the flash raises an exception.
     """
 
-    def __init__(self, files: "Files") -> None:
+    def __init__(self, files: "Folder") -> None:
         self._files = files
-        self._queue: list[dict[str, Any]] = []
+        self._queue: list[Event] = []
         self.pending = self.last_id = self._reserved = self._lost = self._wait = 0
         self.failed = self.full = False
         try:
@@ -78,14 +81,14 @@ class Journal:
             _borrow("layout").reserve_ids(self._files, self.last_id + _RESERVE)
             self._reserved = self.last_id + _RESERVE
 
-    def _ring(self, ring: int) -> "Any":
+    def _ring(self, ring: int) -> "Ring":
         return _borrow("ring").Ring(self._files, *RINGS[ring])
 
-    def append(self, event: "dict[str, Any]") -> None:
+    def append(self, event: "Event") -> None:
         """Give the event its id and queue a copy. A full queue drops its oldest event of the least important ring."""
         self.last_id += 1
         event["id"] = self.last_id
-        event = dict(event)
+        event = event.copy()
         if event.get("utc") is not None and "up_ms" in event:
             event["up_ms"] = None  # It would take a quarter of the record, and says little beside the real time.
         queue = self._queue
@@ -125,7 +128,7 @@ class Journal:
             self._note("lost", newest, self._lost)
         return True
 
-    def _note(self, why: str, near: "dict[str, Any]", count: int) -> None:
+    def _note(self, why: str, near: "Event", count: int) -> None:
         self._lost -= count
         self.append(
             {"event": "journal", "why": why, "count": count, "utc": near.get("utc"), "up_ms": near.get("up_ms")}
@@ -149,7 +152,7 @@ class Journal:
             self.flush()
         return not self.pending
 
-    def read(self, after_id: int = 0, limit: int = 0x3FFFFFFF) -> "Iterator[dict[str, Any]]":
+    def read(self, after_id: int = 0, limit: int = 0x3FFFFFFF) -> "Iterator[Event]":
         """Yield up to `limit` events with ids above `after_id`, oldest first, the waiting ones included."""
         while limit > 0 and after_id < self.last_id:
             # Events move from the queue to flash while a slow reader is at work, hence the outer loop.
@@ -172,8 +175,8 @@ class Journal:
                 return
             after_id = event["id"]
             limit -= 1
-            yield dict(event)
+            yield event.copy()
 
-    def last(self, count: int) -> "list[dict[str, Any]]":
+    def last(self, count: int) -> "list[Event]":
         """The newest `count` events, oldest first."""
         return _borrow("reading").newest(self, count)

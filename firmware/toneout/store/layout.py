@@ -11,7 +11,7 @@ from binascii import crc32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.store.files import Files
+    from toneout.interfaces.devices import Folder
 
 WORD_STEP = 64  # Words start at multiples of this, so that one byte can address 16 KiB.
 LONGEST_LINE = 2048
@@ -22,7 +22,7 @@ def is_ours(name: str) -> bool:
     return name[:2] == "j1" and len(name) in (11, 20) and not name[3:].strip("0123456789abcdef-")
 
 
-def names_of(files: "Files", letter: str) -> "list[str]":
+def names_of(files: "Folder", letter: str) -> "list[str]":
     """One ring's files, oldest first."""
     prefix = "j1" + letter
     return sorted(name for name in files.listdir() if name.startswith(prefix) and is_ours(name))
@@ -36,7 +36,7 @@ def as_line(body: bytes) -> bytes:
     return (body + checksum(body)).replace(b"\x1b", b"\x1be").replace(b"\n", b"\x1bn") + b"\n"
 
 
-def highest_id(files: "Files") -> int:
+def highest_id(files: "Folder") -> int:
     markers = names_of(files, "n")
     if markers:
         return int(markers[-1][3:11], 16)
@@ -44,7 +44,7 @@ def highest_id(files: "Files") -> int:
     return max([int(name[3:11], 16) + 1000000 for name in names_of(files, "")] + [0])
 
 
-def reserve_ids(files: "Files", through: int) -> None:
+def reserve_ids(files: "Folder", through: int) -> None:
     markers, name = names_of(files, "n"), "j1n%08x" % through
     if not markers:
         files.open(name, "wb").close()

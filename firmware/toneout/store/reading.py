@@ -5,16 +5,17 @@ No file stays open while a generator waits, since its caller may abandon it and 
 
 import json
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.store.layout import LONGEST_LINE, WORD_STEP, as_line, checksum, names_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
 
-    from toneout.store.files import Files
-    from toneout.store.journal import Journal
+    from toneout.interfaces.devices import File, Folder
+    from toneout.interfaces.events import Event, Json
+    from toneout.interfaces.links import JournalReader
+
 
 _BATCH_BYTES = const(256)
 _CACHED_WORDS = const(12)  # The shapes and the name of one call.
@@ -48,12 +49,12 @@ def _take(data: "Iterator[int]") -> int:
 
 
 class _Words:
-    def __init__(self, files: "Files", name: str) -> None:
+    def __init__(self, files: "Folder", name: str) -> None:
         self.files = files
         self.name = name
-        self.cache: dict[int, Any] = {}
+        self.cache: dict[int, Json] = {}
 
-    def get(self, place: int) -> "Any":
+    def get(self, place: int) -> "Json":
         if place not in self.cache:
             if len(self.cache) >= _CACHED_WORDS:
                 self.cache.clear()
@@ -62,7 +63,7 @@ class _Words:
                 self.cache[place] = self._either_copy(file)
         return self.cache[place]
 
-    def _either_copy(self, file: "Any") -> "Any":
+    def _either_copy(self, file: "File") -> "Json":
         # Damage can split the first copy into two lines.
         start = file.tell()
         for _ in range(3):
@@ -73,10 +74,10 @@ class _Words:
         raise ValueError
 
 
-def _event(data: "Iterator[int]", words: _Words, base_utc: int) -> "dict[str, Any]":
-    event: dict[str, Any] = {}
+def _event(data: "Iterator[int]", words: _Words, base_utc: int) -> "Event":
+    event: dict[str, object] = {}
     rest = []
-    shape = iter(words.get(next(data)))
+    shape = iter(cast("list[str]", words.get(next(data))))
     for field in shape:
         letter, key = field[0], field[1:]
         if letter == "=":
@@ -95,10 +96,10 @@ def _event(data: "Iterator[int]", words: _Words, base_utc: int) -> "dict[str, An
     if len(values) != len(rest):
         raise ValueError
     event.update(zip(rest, values))
-    return event
+    return cast("Event", event)
 
 
-def _seek(file: "Any", size: int, after: int) -> int:
+def _seek(file: "File", size: int, after: int) -> int:
     """The start of a line at or shortly before the first record whose number is above `after`."""
     low, high = 0, size
     while after > 0 and high - low > 64:
@@ -113,7 +114,7 @@ def _seek(file: "Any", size: int, after: int) -> int:
     return low
 
 
-def _segment(files: "Files", name: str, words: _Words, after_id: int) -> "Iterator[dict[str, Any]]":
+def _segment(files: "Folder", name: str, words: _Words, after_id: int) -> "Iterator[Event]":
     first_id, base_utc = int(name[3:11], 16), int(name[12:], 16)
     position = -1
     while True:
@@ -139,7 +140,7 @@ def _segment(files: "Files", name: str, words: _Words, after_id: int) -> "Iterat
                 yield event
 
 
-def _ring(files: "Files", letter: str, after_id: int) -> "Iterator[dict[str, Any]]":
+def _ring(files: "Folder", letter: str, after_id: int) -> "Iterator[Event]":
     done = ""
     while True:
         # Listing again for each segment keeps the names out of RAM, and follows a ring that moves meanwhile.
@@ -163,13 +164,13 @@ def _ring(files: "Files", letter: str, after_id: int) -> "Iterator[dict[str, Any
             return
 
 
-def _next(events: "Iterator[dict[str, Any]]") -> "Any":
+def _next(events: "Iterator[Event]") -> "Event | None":
     for event in events:
         return event
     return None
 
 
-def merged(files: "Files", letters: "list[str]", after_id: int) -> "Iterator[dict[str, Any]]":
+def merged(files: "Folder", letters: "list[str]", after_id: int) -> "Iterator[Event]":
     """The stored events of the rings named by `letters`, with ids above `after_id`, oldest first."""
     sources = [_ring(files, letter, after_id) for letter in letters]
     heads = [_next(source) for source in sources]
@@ -177,12 +178,12 @@ def merged(files: "Files", letters: "list[str]", after_id: int) -> "Iterator[dic
         event_id, index = min((head["id"], index) for index, head in enumerate(heads) if head)
         if event_id > after_id:
             after_id = event_id
-            yield heads[index]
+            yield cast("Event", heads[index])
         heads[index] = _next(sources[index])
 
 
-def newest(journal: "Journal", count: int) -> "list[dict[str, Any]]":
-    events: list[dict[str, Any]] = []
+def newest(journal: "JournalReader", count: int) -> "list[Event]":
+    events: list[Event] = []
     top, span = journal.last_id, count
     while top > 0 and len(events) < count:
         # Ids have gaps, so look back in growing steps.

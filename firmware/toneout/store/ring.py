@@ -1,14 +1,14 @@
 """Writes one ring of the journal: a series of segment files of which the oldest are removed."""
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.store.files import to_json
 from toneout.store.layout import WORD_STEP, as_line, names_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.devices import Folder
+    from toneout.interfaces.events import Event
 
-    from toneout.store.files import Files
 
 _LONGEST_EVENT = const(900)  # As JSON. Even with every byte escaped, its lines stay under LONGEST_LINE.
 _BLOCK = const(4096)
@@ -26,12 +26,12 @@ def _put(out: bytearray, number: int) -> None:
     out.append(number)
 
 
-def _is_tenths(value: "Any") -> bool:
+def _is_tenths(value: object) -> bool:
     # The allowance is three steps of a board's single-precision floats.
     return isinstance(value, float) and abs(value) < 4000 and abs(round(value * 10) - value * 10) <= abs(value) * 3e-6
 
 
-def _fitted(event: "dict[str, Any]") -> "dict[str, Any]":
+def _fitted(event: "Event") -> "Event":
     """The event; or if it is too long or not JSON, as much of it as fits, marked as shortened."""
     fitted = event
     for keep in (200, 40, 0):
@@ -40,17 +40,19 @@ def _fitted(event: "dict[str, Any]") -> "dict[str, Any]":
                 return fitted
         except (TypeError, ValueError):
             pass
-        fitted = {"shortened": True}
+        fitted = cast("Event", {"shortened": True})
         for key, value in event.items():
             if keep or key in ("event", "why", "id", "utc"):
-                fitted[key] = value if value is None or isinstance(value, (int, float)) else str(value)[: keep or 40]
+                cast("dict[str, object]", fitted)[key] = (
+                    value if value is None or isinstance(value, (int, float)) else str(value)[: keep or 40]
+                )
     return fitted
 
 
 class Ring:
     """Serves for one write: all that it knows it takes from the files, so a failed write confuses nothing."""
 
-    def __init__(self, files: "Files", letter: str, blocks: int) -> None:
+    def __init__(self, files: "Folder", letter: str, blocks: int) -> None:
         self.files = files
         self.letter = letter
         self._blocks = blocks
@@ -65,7 +67,7 @@ class Ring:
         with self.files.open(name, "ab") as file:
             file.write(data)
 
-    def _word(self, value: "Any") -> int:
+    def _word(self, value: object) -> int:
         """Where `value` stands in the word list, adding it if need be. IndexError if the list is full.
 
         The list is searched on flash, which keeps it out of RAM and replaces a word that has been damaged.
@@ -85,13 +87,13 @@ class Ring:
         self._grew = True
         return (size + padding) // WORD_STEP
 
-    def _record(self, event: "dict[str, Any]", segment: str) -> bytes:
+    def _record(self, event: "Event", segment: str) -> bytes:
         """The shape lists the keys, each behind a letter that says where its value is."""
-        shape = []
+        shape: list[object] = []
         numbers = bytearray()
         rest = []
         for key in sorted(event):
-            value = event[key]
+            value = event.get(key)
             if key == "id":
                 continue
             if value is None or isinstance(value, bool) or (key in _KINDS and isinstance(value, str)):
@@ -105,7 +107,7 @@ class Ring:
                 numbers.append(self._word(value))
             elif _is_tenths(value):
                 letter = "d"
-                _put(numbers, round(value * 10))
+                _put(numbers, round(cast("float", value) * 10))
             elif isinstance(value, (list, tuple)) and len(value) < 10 and all(_is_tenths(item) for item in value):
                 letter = str(len(value))
                 for item in value:
@@ -119,7 +121,7 @@ class Ring:
         head.append(self._word(shape))
         return as_line(bytes(head + numbers) + to_json(rest)[1:-1])
 
-    def write(self, events: "list[dict[str, Any]]") -> int:
+    def write(self, events: "list[Event]") -> int:
         """Store the first of `events`, and those after it that fit the same write. Returns how many."""
         start = "j1%s%08x" % (self.letter, events[0]["id"])
         utc = events[0].get("utc")

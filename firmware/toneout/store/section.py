@@ -1,10 +1,22 @@
 """Typed, ranged reading of one table of the station file. A key that nobody read is an error."""
 
+from toneout.compat import cast
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable, Collection, Iterable, Iterator
+    from typing import Any, Never, TypeVar
 
-REQUIRED: "Any" = object()
+    from toneout.interfaces.config import Place, Problem
+    from toneout.interfaces.events import Json
+
+    _Default = TypeVar("_Default")
+    _Unset = TypeVar("_Unset", bound=None, default=Never)  # None, if that is the default
+    _T = TypeVar("_T")
+    _Key = str | tuple[str, int] | None
+
+
+REQUIRED: "Any" = object()  # In place of a default: the key must be given.
 MAX_PROBLEMS = 20
 
 
@@ -17,7 +29,7 @@ def _edits(a: str, b: str) -> int:
     return row[-1]
 
 
-def suggest(word: str, known: "Any") -> str:
+def suggest(word: str, known: "Iterable[str]") -> str:
     """Return '; did you mean "x"?' for the nearest known word, or '' if none is near."""
     word = word[:40].lower().replace("-", "_").replace(" ", "_")
     best, fewest = "", max(2, len(word) // 3) + 1
@@ -30,7 +42,7 @@ def suggest(word: str, known: "Any") -> str:
     return '; did you mean "%s"?' % best if best else ""
 
 
-def shown(value: "Any") -> str:
+def shown(value: object) -> str:
     """A value as the station file would spell it, cut short and on one line."""
     if isinstance(value, bool):
         return "true" if value else "false"
@@ -46,31 +58,38 @@ class Section:
     A problem is (path, cause), with a path such as ("page", 2, "tones").
     """
 
-    def __init__(self, table: "Any", path: tuple, problems: list, warnings: list, breathe: "Any" = None) -> None:
+    def __init__(
+        self,
+        table: object,
+        path: "Place",
+        problems: "list[Problem]",
+        warnings: "list[Problem]",
+        breathe: "Callable[[], object] | None" = None,
+    ) -> None:
         self.breathe = breathe or (lambda: None)
         self.path = path
         self.problems = problems
         self.warnings = warnings
-        self.asked: list = []
-        self.children: list = []
+        self.asked: list[str] = []
+        self.children: list[Section] = []
         self.given = table is not None
-        self.table: dict = table if isinstance(table, dict) else {}
+        self.table: dict[str, Json] = table if isinstance(table, dict) else {}
         if self.given and not isinstance(table, dict):
             self.refuse(None, "must be a table, under a heading in single [brackets], not " + shown(table))
 
-    def _at(self, key: "Any") -> tuple:
+    def _at(self, key: "_Key") -> "Place":
         return self.path if key is None else self.path + (key if isinstance(key, tuple) else (key,))
 
-    def refuse(self, key: "Any", cause: str) -> None:
+    def refuse(self, key: "_Key", cause: str) -> None:
         """`key` is a key, a (key, index) pair, or None for the table itself."""
         if len(self.problems) < MAX_PROBLEMS:
             self.problems.append((self._at(key), cause))
 
-    def warn(self, key: "Any", cause: str) -> None:
+    def warn(self, key: "_Key", cause: str) -> None:
         if len(self.warnings) < MAX_PROBLEMS:
             self.warnings.append((self._at(key), cause))
 
-    def raw(self, key: str, required: bool = False) -> "Any":
+    def raw(self, key: str, required: bool = False) -> "Json":
         """The value as typed, or None."""
         self.asked.append(key)
         value = self.table.get(key)
@@ -78,35 +97,45 @@ class Section:
             self.refuse(key, "is missing")
         return value
 
-    def _get(self, key: str, default: "Any", harmless: "Any", good: "Any", wanted: str, secret: bool = False) -> "Any":
+    def _get(
+        self,
+        key: str,
+        default: "_Default",
+        harmless: "_T",
+        good: "Callable[[Any], bool]",
+        wanted: str,
+        secret: bool = False,
+    ) -> "_T | _Default":
         value = self.raw(key, default is REQUIRED)
         if value is not None:
             if good(value):
-                return value
+                return cast("_T", value)
             self.refuse(key, "must be " + wanted + ("" if secret else ", not " + shown(value)))
         return harmless if default is REQUIRED else default
 
-    def flag(self, key: str, default: "Any" = False) -> "Any":
+    def flag(self, key: str, default: bool = False) -> bool:
         return self._get(key, default, False, lambda v: isinstance(v, bool), "true or false, without quotes")
 
-    def number(self, key: str, default: "Any", low: float, high: float) -> "Any":
+    def number(self, key: str, default: "_Default", low: float, high: float) -> "float | _Default":
         wanted = "a number from %g to %g" % (low, high)
         return self._get(key, default, low, lambda v: type(v) in (int, float) and low <= v <= high, wanted)
 
-    def whole(self, key: str, default: "Any", low: int, high: int) -> "Any":
+    def whole(self, key: str, default: "_Default", low: int, high: int) -> "int | _Default":
         wanted = "a whole number from %d to %d" % (low, high)
         return self._get(key, default, low, lambda v: type(v) is int and low <= v <= high, wanted)
 
-    def duration_ms(self, key: str, default: "Any", low: float, high: float) -> "Any":
+    def duration_ms(self, key: str, default: "float | _Unset", low: float, high: float) -> "int | _Unset":
         """The key's ending (`minutes`, `hours`, else seconds) gives the unit of the value, default and limits."""
         value = self.number(key, default, low, high)
         unit_ms = 60_000 if key.endswith("minutes") else 3_600_000 if key.endswith("hours") else 1000
-        return None if value is None else round(value * unit_ms)
+        return cast("int | _Unset", None if value is None else round(value * unit_ms))
 
-    def text(self, key: str, default: "Any" = REQUIRED, longest: int = 40, secret: bool = False) -> "Any":
+    def text(
+        self, key: str, default: "str | _Unset" = REQUIRED, longest: int = 40, secret: bool = False
+    ) -> "str | _Unset":
         """One line of text. A secret's value is never quoted back in a problem."""
 
-        def good(v: "Any") -> bool:
+        def good(v: object) -> bool:
             return isinstance(v, str) and 0 < len(v.strip()) <= longest and all(c >= " " and c != "\x7f" for c in v)
 
         value = self._get(key, default, "", good, "one line of 1 to %d characters, in quotes" % longest, secret)
@@ -119,7 +148,7 @@ class Section:
             self.refuse(key, "may hold only letters, digits and _, not " + shown(name))
         return name
 
-    def _pick(self, at: "Any", value: "Any", choices: "Any") -> "Any":
+    def _pick(self, at: "_Key", value: object, choices: "Collection[str]") -> "str | None":
         if isinstance(value, str):
             word = value.strip().lower()
             for choice in choices:
@@ -129,13 +158,13 @@ class Section:
         self.refuse(at, "must be one of %s, not %s%s" % (", ".join(choices) or "(none defined)", shown(value), hint))
         return None
 
-    def choice(self, key: str, default: "Any", choices: "Any") -> "Any":
+    def choice(self, key: str, default: "str | _Unset", choices: "Collection[str]") -> "str | _Unset":
         """One of some words, in any case."""
         value = self.raw(key, default is REQUIRED)
         picked = None if value is None else self._pick(key, value, choices)
         return picked or (next(iter(choices), "") if default is REQUIRED else default)
 
-    def items(self, key: str, most: int, required: bool = False) -> "list | None":
+    def items(self, key: str, most: int, required: bool = False) -> "list[Json] | None":
         """A list as typed, or None. A lone value counts as a list of one."""
         value = self.raw(key, required)
         if value is None:
@@ -147,14 +176,16 @@ class Section:
             return []
         return value
 
-    def choices(self, key: str, default: tuple, choices: "Any") -> tuple:
+    def choices(self, key: str, default: "tuple[str, ...]", choices: "Collection[str]") -> "tuple[str, ...]":
         values = self.items(key, 64)
         if values is None:
             return default
         picked = [self._pick((key, i), value, choices) for i, value in enumerate(values)]
         return tuple(word for word in picked if word)
 
-    def lines(self, key: str, parse: "Any", most: int, required: bool = False) -> "tuple | None":
+    def lines(
+        self, key: str, parse: "Callable[[object], list[_T]]", most: int, required: bool = False
+    ) -> "tuple[_T, ...] | None":
         """All that `parse` makes of each line of a list, or None if there is no list."""
         values = self.items(key, most, required)
         found = []
@@ -171,11 +202,11 @@ class Section:
         self.children.append(child)
         return child
 
-    def sections(self, key: str, most: int) -> "Any":
+    def sections(self, key: str, most: int) -> "Iterator[Section]":
         """Each [[key]] table in turn, finished before the next so that a board holds one at a time."""
         if isinstance(self.table.get(key), dict):
             self.asked.append(key)
-            self.refuse(key, "needs double brackets: [[%s]]" % ".".join(self._at(key)))
+            self.refuse(key, "needs double brackets: [[%s]]" % ".".join(cast("tuple[str, ...]", self._at(key))))
             return
         for i, table in enumerate(self.items(key, most) or ()):
             child = Section(table, self._at((key, i)), self.problems, self.warnings, self.breathe)

@@ -9,9 +9,10 @@ from toneout.store.files import read_document, write_document
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
-    from typing import Any
 
-    from toneout.store.files import Files
+    from toneout.interfaces.config import Setup
+    from toneout.interfaces.devices import Folder
+
 
 CURRENT = "settings.json"
 PREVIOUS = "settings.old"
@@ -20,20 +21,20 @@ _REFUSED = "settings.bad"  # An empty file: the current setup is whole, but the 
 
 
 class Settings:
-    def __init__(self, files: "Files") -> None:
+    def __init__(self, files: "Folder") -> None:
         self._files = files
 
     def _has(self, name: str) -> bool:
         return name in self._files.listdir()
 
-    def candidates(self) -> "Iterator[tuple[str, dict[str, Any]]]":
+    def candidates(self) -> "Iterator[tuple[str, Setup]]":
         """Yield ("current", setup) and then ("previous", setup), leaving out one that is missing or damaged."""
         for which, name in (("current", CURRENT if self._has(CURRENT) else NEW), ("previous", PREVIOUS)):
             # Nothing here keeps the setup, so a refused one can be collected before the next is read.
             if read_document(self._files, name, False):
                 yield which, read_document(self._files, name)
 
-    def load(self) -> "dict[str, Any] | None":
+    def load(self) -> "Setup | None":
         for _, setup in self.candidates():
             return setup
         return None
@@ -48,7 +49,7 @@ class Settings:
         except OSError:
             pass
 
-    def save(self, setup: "dict[str, Any]") -> None:
+    def save(self, setup: "Setup") -> None:
         """Store a validated setup. Raises OSError, with the old setups untouched, if it cannot be written."""
         self._finish()
         try:
@@ -73,7 +74,7 @@ class Settings:
         if not self._has(CURRENT) and read_document(self._files, NEW, False):
             self._files.rename(NEW, CURRENT)
 
-    def undo(self) -> "dict[str, Any] | None":
+    def undo(self) -> "Setup | None":
         """Swap back to the previous setup and return it, or None if there is none."""
         setup = read_document(self._files, PREVIOUS)
         if setup:

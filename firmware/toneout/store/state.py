@@ -7,7 +7,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from toneout.store.files import Files
+    from toneout.interfaces.devices import Folder
+
 
 _RETRY_CALLS = const(300)  # About 10 s of turns: a failing flash must not take all the processor's time.
 
@@ -18,7 +19,7 @@ class State:
     `failed` is true while saving fails, and from finding the file damaged until the next save.
     """
 
-    def __init__(self, files: "Files") -> None:
+    def __init__(self, files: "Folder") -> None:
         self._files = files
         stored = read_document(files, "state.json")
         self._values = stored or {}
@@ -26,10 +27,10 @@ class State:
         self.dirty = self.urgent = False
         self.failed = stored is None and "state.json" in files.listdir()
 
-    def get(self, key: str, default: "Any" = None) -> "Any":
+    def get(self, key: str, default: object = None) -> "Any":
         return self._values.get(key, default)
 
-    def set(self, key: str, value: "Any", first: bool = False) -> None:
+    def set(self, key: str, value: object, first: bool = False) -> None:
         """`first` asks that the value be on flash before any output is switched."""
         old = self._values.get(key, self)
         # The caller may have changed a list or dict in place, so the same one again counts as a change.

@@ -1,11 +1,14 @@
 """The one validator, for board, web page and host. A setup goes in; plain configuration and problems come out."""
 
-from toneout.compat import unload
+from toneout.compat import cast, unload
 from toneout.store.section import Section
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable, Mapping
+
+    from toneout.interfaces.config import Board, Config, Page, Problem, Setup
+    from toneout.interfaces.events import Json
 
 FORMAT = 1
 # Each reader fills in its keys of the configuration, and may use those of the readers before it.
@@ -14,7 +17,7 @@ _ALWAYS = ("station", "siren", "page", "procedure", "outputs")
 _OPTIONAL = (("knox", "knox_box"), ("radio",), ("network",), ("mqtt",), ("webhook",), ("ntfy",), ("web",), ("pins",))
 
 
-def overlay(profile: dict, document: dict) -> dict:
+def overlay(profile: "Mapping[str, Json]", document: "Mapping[str, Json]") -> "dict[str, Json]":
     """The station's settings laid over its county's."""
     merged = dict(profile)
     for key, value in document.items():
@@ -27,7 +30,7 @@ def overlay(profile: dict, document: dict) -> dict:
     return merged
 
 
-def _read(name: str, root: Section, config: dict, board: "dict | None") -> "Any":
+def _read(name: str, root: Section, config: "Mapping[str, object]", board: "Board | None") -> object:
     module = "toneout.store.sections." + name
     root.breathe()
     try:
@@ -36,15 +39,17 @@ def _read(name: str, root: Section, config: dict, board: "dict | None") -> "Any"
         unload("toneout.store.sections")  # With those that it borrowed from, since a board has no room for them all.
 
 
-def validate(setup: dict, breathe: "Any" = None, pages: tuple = ()) -> "tuple[dict, list, list]":
+def validate(
+    setup: "Setup", breathe: "Callable[[], object] | None" = None, pages: "tuple[Page, ...]" = ()
+) -> "tuple[Config, list[Problem], list[Problem]]":
     """Return (config, problems, warnings). With any problem, the configuration must not be used.
 
     A running board passes `breathe`, which is called between the steps so that it goes on listening, and its
     `pages`, so that those which have not changed are not held twice.
     """
-    problems: list = []
-    warnings: list = []
-    config: dict = {
+    problems: list[Problem] = []
+    warnings: list[Problem] = []
+    config: dict[str, object] = {
         "zone": setup.get("zone"),
         "inputs": [],
         "keypads": (),
@@ -53,7 +58,7 @@ def validate(setup: dict, breathe: "Any" = None, pages: tuple = ()) -> "tuple[di
         "pages": pages,
     }
     if setup.get("format") != FORMAT or not isinstance(setup.get("document"), dict):
-        return config, [((), "these settings are not in a format that this firmware knows")], warnings
+        return cast("Config", config), [((), "these settings are not in a format that this firmware knows")], warnings
     board = setup.get("board")
     root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe)
     for name in _ALWAYS:
@@ -65,4 +70,4 @@ def validate(setup: dict, breathe: "Any" = None, pages: tuple = ()) -> "tuple[di
         wanted = any(key in root.table for key in keys) or (name == "pins" and board)
         config[name] = _read(name, root, config, board) if wanted else None
     root.finish()
-    return config, problems, warnings
+    return cast("Config", config), problems, warnings

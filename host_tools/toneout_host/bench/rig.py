@@ -128,6 +128,7 @@ class Rig:
         self.need_power()
         app = self.simulation.app
         setup = app.settings.load()
+        assert setup, "a running simulation has stored its settings"
         setup["profile"] = load_profile(county) if county else None
         setup["document"]["station"].pop("county", None)
         if county:

@@ -27,19 +27,20 @@ MAX_BYTES = 280 * 1024
 _HEAD = "toneout/ports/archive.py"
 _FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")
 _PORTS = ("rp2", "esp32")
+_TYPES_ONLY = ("toneout/interfaces/", "toneout/links/interface.py")
 # A board with no network needs none of these; its validator refuses their sections.
 _OFFLINE_LINKS = ("toneout/links/__init__", "toneout/links/radio")
 # These are loaded for a moment and dropped, so they are stored compressed, which rules out running them in place.
 _PASSING = (
     "toneout/control",
     "toneout/hearing/keypad_self_test",
-    "toneout/hearing/mdc_self_test",
     "toneout/hearing/self_test",
     "toneout/links/web/changes",
     "toneout/links/web/setup_network",
     "toneout/ports/setting_up",
     "toneout/ports/starting",
     "toneout/ports/stopping",
+    "toneout/sending/mdc_self_test",
     "toneout/store/sections/",
     "toneout/store/validate",
 )
@@ -50,6 +51,7 @@ _VIPER_IN_RAM = ("toneout/hearing/keypad", "toneout/hearing/mdc")
 _OPTIONAL = (
     "microdot/",
     "toneout/links/",
+    "toneout/sending/",
     "toneout/ports/network",
     "toneout/hearing/keypad",
     "toneout/hearing/mdc",
@@ -70,6 +72,8 @@ def _settles(path: str, source: str, facts: dict[str, Any]) -> bool:
 
 
 def _wanted(path: str, facts: dict[str, Any]) -> bool:
+    if path.startswith(_TYPES_ONLY):
+        return False
     if any(path.startswith(f"toneout/ports/{port}") for port in _PORTS if port != facts["port"]):
         return False
     if path == _IN_PLACE:

@@ -142,7 +142,7 @@ def _parse(text: str, name: str, folder: Path, station_path: Path | None) -> Sce
     changes.asked.extend(changes.table)
     if problems:
         raise InputError("\n".join(placed(name, text, problems) + strays))
-    station = load_station(station_path or folder / own_station)
+    station = load_station(station_path or folder / str(own_station))
 
     def in_settings(remarks: list[Remark]) -> list[str]:
         return placed(name, text, [(("settings", *path), cause) for path, cause in remarks])

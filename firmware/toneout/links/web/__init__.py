@@ -11,21 +11,25 @@ setup_network.py  loaded when the button is held
 import asyncio
 import os
 
-from toneout.compat import MICROPYTHON, const
+from toneout.compat import MICROPYTHON, cast, const
 from toneout.links.web.site import Site
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+
+    from toneout.interfaces.devices import File
+    from toneout.interfaces.links import WebApp
+    from toneout.links.interface import Server
 
 _TURN_MS = const(32)
 _RETRY_MS = const(30_000)
 _PAGE = __file__[: __file__.rfind("__init__")] + "page.html.gz"
 
 
-async def _run(app: "Any", turn: "Any", address: str) -> None:
-    site = Site(app, lambda: (open(_PAGE, "rb"), os.stat(_PAGE)[6]))
-    server: Any = None
+async def _run(app: "WebApp", turn: "Callable[[], int | None]", address: str) -> None:
+    site = Site(app, lambda: (cast("File", open(_PAGE, "rb")), os.stat(_PAGE)[6]))
+    server: Server | None = None
     retry_ms = 0
     try:
         while app.config["web"] or site.setup_until_ms or app.station.active("setup"):
@@ -36,10 +40,12 @@ async def _run(app: "Any", turn: "Any", address: str) -> None:
                 server = None  # Its task for accepting ends at the first lack of memory.
             if not server and app.now_ms >= retry_ms:
                 try:
-                    server = await asyncio.start_server(site.handle, address, site.setting("port", 80), backlog=2)
+                    server = cast(
+                        "Server", await asyncio.start_server(site.handle, address, site.setting("port", 80), backlog=2)
+                    )
                 except (OSError, MemoryError):
                     retry_ms = app.now_ms + _RETRY_MS
-                app.station.troubles.set("web", not server)
+                app.troubles.set("web", not server)
             await asyncio.sleep(max(1, turn_ms + started_ms - app.port.now_ms()) / 1000)
     finally:
         for connection in site.connections:
@@ -48,10 +54,10 @@ async def _run(app: "Any", turn: "Any", address: str) -> None:
             server.close()
     # The cancelled tasks close their sockets.
     await asyncio.sleep(_TURN_MS / 1000)
-    app.station.troubles.set("web", False)
+    app.troubles.set("web", False)
     site.drop_routes()
 
 
-def serve(app: "Any", turn: "Any", address: str = "0.0.0.0") -> None:
+def serve(app: "WebApp", turn: "Callable[[], int | None]", address: str = "0.0.0.0") -> None:
     """Call `turn()` every 32 ms, plus any that it returns, and serve the page while [web] or the setup button asks."""
     asyncio.run(_run(app, turn, address))

@@ -3,15 +3,20 @@
 import gc
 import json
 
-from toneout.compat import MICROPYTHON, const, unload
+from toneout.compat import MICROPYTHON, cast, const, unload
 from toneout.links.web.connection import Refused
 from toneout.store.files import read_document
 from toneout.store.settings import CURRENT, PREVIOUS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
     from typing import Any
 
+    from toneout.interfaces.config import Board, Document, Setup
+    from toneout.interfaces.events import Json
+    from toneout.interfaces.links import WebApp
+    from toneout.links.interface import SiteState
     from toneout.links.web.connection import Connection
 
 # All that the page may see or change. The rest holds Knox codes, keys and passwords, or decides what drives which pin.
@@ -37,26 +42,26 @@ _IP_MODULES = "dns http ip_alert mqtt mqtt_packets net net_link ntfy outbox sign
 _DECODER_BYTES = const(10_000)  # Several times what one call allocates.
 
 
-def _running(app: "Any") -> dict:
+def _running(app: "WebApp") -> "Setup":
     for which, setup in app.settings.candidates():
-        if which == "previous" or "settings" not in app.station.troubles.active:
+        if which == "previous" or "settings" not in app.troubles.active:
             return setup
     raise Refused(503, "no_settings")
 
 
-def _settings(site: "Any", setup: dict) -> "Any":
+def _settings(site: "SiteState", setup: "Setup") -> "Iterator[str]":
     """JSON text in small pieces. The hours are given as parsed, so the page needs no second reader of them."""
     document, config = setup["document"], site.app.config
     facts = {
         "revision": site.revision,
         "sections": SHARED,
         "last_change": setup.get("last_change"),
-        "has_wifi": (setup.get("board") or {}).get("network", "wifi") == "wifi",
+        "has_wifi": cast("Board", setup.get("board") or {}).get("network", "wifi") == "wifi",
         "wifi": document.get("network", {}).get("wifi"),
         "hours": config["siren"]["hours"],
         "unless": [config["siren"][key] for key in ("unanswered_ms", "retoned", "types")],
     }
-    setup.clear()  # The board's file and the zone's table take a quarter of it.
+    cast("dict[str, object]", setup).clear()  # The board's file and the zone's table take a quarter of it.
     yield json.dumps(facts)[:-1] + ',"document":{"station":' + json.dumps(document["station"])
     for key in SHARED[1:]:
         value = document.get(key)
@@ -69,18 +74,18 @@ def _settings(site: "Any", setup: dict) -> "Any":
     yield "}}"
 
 
-def _journal(app: "Any", after_id: int, last_id: int) -> "Any":
+def _journal(app: "WebApp", after_id: int, last_id: int) -> "Iterator[str]":
     separator = "["
     for event in app.journal.read(after_id, _EVENTS_A_REPLY):
         if event["id"] > last_id:
             break
-        event["time"] = app.station.clock.iso(event.get("utc"))
+        event["time"] = app.clock.iso(event.get("utc"))
         yield separator + json.dumps(event)
         separator = ","
     yield "]" if separator == "," else "[]"
 
 
-def _edit(document: dict, edit: list) -> str:
+def _edit(document: "Document", edit: "Sequence[Any]") -> str:
     """Apply [path, value], where null deletes and the index after a list's last appends. Returns the section."""
     try:
         path, value = edit
@@ -104,7 +109,7 @@ def _edit(document: dict, edit: list) -> str:
         raise Refused(400, "bad_request")
 
 
-async def _edited(connection: "Connection", document: dict, count: "Any", restore: bool) -> str:
+async def _edited(connection: "Connection", document: "Document", count: object, restore: bool) -> str:
     if type(count) is not int or not 0 < count <= _MOST_EDITS:
         raise Refused(400, "bad_request")
     board = document["station"].get("board")
@@ -113,7 +118,7 @@ async def _edited(connection: "Connection", document: dict, count: "Any", restor
     sections = set()
     # The count was announced, so a body that was cut short changes nothing.
     for _ in range(count):
-        sections.add(_edit(document, await connection.value(list)))
+        sections.add(_edit(document, cast("list[Json]", await connection.value(list))))
         if MICROPYTHON and gc.mem_free() < _DECODER_BYTES:
             gc.collect()
             if gc.mem_free() < _DECODER_BYTES:
@@ -126,7 +131,7 @@ async def _edited(connection: "Connection", document: dict, count: "Any", restor
     return "restored" if restore else "changed_" + only if only in ("siren", "page", "network") else "changed"
 
 
-def _undone(app: "Any", setup: dict) -> None:
+def _undone(app: "WebApp", setup: "Setup") -> None:
     """Take back from the setup before this one only what the page could have changed."""
     document = setup["document"]
     if setup.get("last_change") in (None, "new_password"):
@@ -146,7 +151,7 @@ def _undone(app: "Any", setup: dict) -> None:
             del document["network"]
 
 
-async def _change(connection: "Connection", name: str, argument: "Any") -> None:
+async def _change(connection: "Connection", name: str, argument: object) -> None:
     site, app = connection.site, connection.site.app
     setup = _running(app)
     app.breathe()
@@ -164,14 +169,14 @@ async def _change(connection: "Connection", name: str, argument: "Any") -> None:
     if problems:
         raise Refused(422, "problems", problems[:5])
     site.revision += 1
-    app.station.emit("web", why, address=connection.peer())
+    app.emit("web", why, address=connection.peer())
     if name == "password":
         site.sessions.clear()
         site.setup_clients = None
         site.wrong_guesses = site.locked_until_ms = 0
 
 
-def _make_room(app: "Any") -> None:
+def _make_room(app: "WebApp") -> None:
     """A Pico W with everything on cannot hold a change beside its IP links. Their events wait in the journal."""
     files = app.port.files
     size = files.size(CURRENT) if CURRENT in files.listdir() else 0
@@ -184,9 +189,9 @@ def _make_room(app: "Any") -> None:
         gc.collect()
 
 
-async def run(connection: "Connection", name: str, argument: "Any") -> None:
+async def run(connection: "Connection", name: str, argument: object) -> None:
     if name == "journal":
-        await connection.reply(200, _journal(connection.site.app, *argument))
+        await connection.reply(200, _journal(connection.site.app, *cast("tuple[int, int]", argument)))
         return
     if name == "settings":
         await connection.reply(200, _settings(connection.site, _running(connection.site.app)))

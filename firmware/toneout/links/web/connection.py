@@ -6,7 +6,15 @@ from toneout.compat import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterable
+    from typing import TypeVar
+
+    from toneout.links.interface import ClientReader, ClientWriter, SiteState, Task
+
+    _Kind = TypeVar("_Kind")
+    # What changes.py is to do once microdot has been unloaded: a name, and its argument.
+    Job = tuple[str, object]
+
 
 _LONGEST_LINE = const(1024)  # the page splits a change into lines shorter than this
 _LONGEST_HEADER = const(160)  # of those that are kept; a longest host name fits twice
@@ -25,7 +33,7 @@ class Refused(Exception):
 class Connection:
     """The reader and writer that microdot is given. `Site.tick` cancels `task` once `deadline_ms` has passed."""
 
-    def __init__(self, site: "Any", reader: "Any", writer: "Any", task: "Any") -> None:
+    def __init__(self, site: "SiteState", reader: "ClientReader", writer: "ClientWriter", task: "Task") -> None:
         self.site = site
         self.reader = reader
         self.writer = writer
@@ -33,11 +41,11 @@ class Connection:
         self.deadline_ms = site.app.now_ms + _STALL_MS
         self.limit_ms = self.deadline_ms + _WHOLE_MS
         self.buffer = b""
-        self.head: list = []
+        self.head: list[bytes] = []
         self.allowed = _LONGEST_HEAD  # bytes that may still be taken from the socket
         self.sent = 0
         self.ready = False  # whether the whole head has come
-        self.job: tuple | None = None
+        self.job: Job | None = None
 
     def extend(self) -> None:
         self.deadline_ms = min(self.site.app.now_ms + _STALL_MS, self.limit_ms)
@@ -87,7 +95,7 @@ class Connection:
             await self._receive()
         self.ready = True
 
-    async def value(self, kind: type) -> "Any":
+    async def value(self, kind: "type[_Kind]") -> "_Kind | None":
         """The body's next line, which must be JSON of this kind; None at the end."""
         self.extend()
         line = await self.line()
@@ -104,7 +112,7 @@ class Connection:
             raise Refused(400, "bad_request")
         return value
 
-    async def reply(self, status: int, pieces: "Any") -> None:
+    async def reply(self, status: int, pieces: "Iterable[str]") -> None:
         """Send JSON text as it is made, without microdot. In chunks, the client can tell the end from a break."""
         await self.awrite(
             "HTTP/1.1 %d -\r\nContent-Type: application/json\r\nCache-Control: no-store\r\nConnection: close\r\n"
@@ -114,7 +122,7 @@ class Connection:
             await self.awrite("%x\r\n%s\r\n" % (len(piece.encode()), piece))
         await self.awrite("0\r\n\r\n")
 
-    async def refuse(self, status: int, word: str, detail: "Any" = None) -> None:
+    async def refuse(self, status: int, word: str, detail: object = None) -> None:
         if not self.sent:
             await self.reply(status, (json.dumps({"error": word, "detail": detail}),))
 
@@ -125,13 +133,13 @@ class Connection:
 
     # What microdot calls.
 
-    def get_extra_info(self, name: str) -> "Any":
+    def get_extra_info(self, name: str) -> tuple[str, int] | bytes:
         return self.writer.get_extra_info(name)
 
     async def readline(self) -> bytes:
         return self.head.pop(0) if self.head else b""
 
-    async def awrite(self, data: "Any") -> None:
+    async def awrite(self, data: str | bytes) -> None:
         self.extend()
         self.sent += len(data)
         self.writer.write(data.encode() if isinstance(data, str) else data)

@@ -9,7 +9,7 @@ from toneout.links.web.connection import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.links.interface import SiteState
 
 _ROUNDS = const(1000)  # as on the host
 _FREE_GUESSES = const(5)
@@ -17,7 +17,7 @@ _FIRST_WAIT_MS = const(30_000)
 _MOST_DOUBLINGS = const(5)  # 16 minutes: 90 guesses a day
 
 
-async def hashed(password: "Any", salt: bytes, rounds: int = _ROUNDS) -> str:
+async def hashed(password: object, salt: bytes, rounds: int = _ROUNDS) -> str:
     """PBKDF2-HMAC-SHA256 (RFC 8018), which MicroPython lacks, in slices that let the decoder run."""
     if not isinstance(password, str):
         raise Refused(400, "bad_request")
@@ -33,7 +33,7 @@ async def hashed(password: "Any", salt: bytes, rounds: int = _ROUNDS) -> str:
     return "pbkdf2-sha256$%d$%s$%s" % (rounds, hexlify(salt).decode(), hex(total)[3:])
 
 
-async def verify(site: "Any", password: "Any", address: str) -> None:
+async def verify(site: "SiteState", password: object, address: str) -> None:
     """Return only if this is the password. Wrong guesses are counted for the board, whoever makes them."""
     app = site.app
     stored = site.setting("password_hash")
@@ -53,5 +53,5 @@ async def verify(site: "Any", password: "Any", address: str) -> None:
         site.locked_until_ms = app.now_ms + (_FIRST_WAIT_MS << min(over, _MOST_DOUBLINGS))
     # A guesser must not be able to push calls out of the journal: only the 1st, 2nd, 4th, 8th... are entered.
     if site.wrong_guesses & (site.wrong_guesses - 1) == 0:
-        app.station.emit("web", "wrong_password", address=address, count=site.wrong_guesses)
+        app.emit("web", "wrong_password", address=address, count=site.wrong_guesses)
     raise Refused(401, "wrong_password")

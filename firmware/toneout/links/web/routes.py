@@ -5,13 +5,18 @@ from binascii import hexlify
 
 from microdot.microdot import Microdot, Response
 
-from toneout.compat import const, unload
+from toneout.compat import cast, const, unload
 from toneout.links.web.connection import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping
     from typing import Any
 
+    from microdot.microdot import Request
+
+    from toneout.interfaces.events import Json
+    from toneout.interfaces.links import Clock
     from toneout.links.web.connection import Connection
 
 _MOST_SESSIONS = const(8)
@@ -22,7 +27,7 @@ _LAST_MINUTE = const(68_374_080)  # 2100-01-01
 http = Microdot()
 
 
-def _is_ours(connection: "Connection", headers: "Any") -> bool:
+def _is_ours(connection: "Connection", headers: "Mapping[str, str]") -> bool:
     """Another site can point its own name at our address, but not an address, a bare name or a .local one."""
     host = headers.get("host", "").lower()
     name = host.split(":")[0].rstrip(".")
@@ -31,13 +36,13 @@ def _is_ours(connection: "Connection", headers: "Any") -> bool:
     return known and headers.get("origin", "//" + host).lower().partition("//")[2] == host
 
 
-def _whole(value: "Any", low: int, high: int) -> int:
+def _whole(value: object, low: int, high: int) -> int:
     if type(value) is not int or not low <= value <= high:
         raise Refused(400, "bad_request")
     return value
 
 
-def _utc(clock: "Any", minute: "Any") -> int:
+def _utc(clock: "Clock", minute: object) -> int:
     """The page deals in the station's wall-clock minutes, so a phone in another zone cannot shift anything."""
     minute = _whole(minute, _FIRST_MINUTE, _LAST_MINUTE)
     return (minute - clock.offset_minutes((minute - clock.offset_minutes(minute * 60)) * 60)) * 60
@@ -48,11 +53,11 @@ def _may_claim(connection: "Connection") -> bool:
     return clients is not None and connection.peer().startswith(clients)
 
 
-def _status(connection: "Connection", signed_in: bool) -> dict:
+def _status(connection: "Connection", signed_in: bool) -> "dict[str, Any]":
     site, app = connection.site, connection.site.app
-    status = app.status()
+    status = cast("dict[str, Any]", app.status())
     for key in ("until", "quiet_until"):
-        status["siren"][key] = app.station.clock.iso(status["siren"][key])
+        status["siren"][key] = app.clock.iso(status["siren"][key])
     status["address"] = app.port.network and app.port.network.address()
     status["last_id"], status["revision"] = app.journal.last_id, site.revision
     status["signed_in"], status["may_claim"] = signed_in, _may_claim(connection)
@@ -60,7 +65,7 @@ def _status(connection: "Connection", signed_in: bool) -> dict:
     return status
 
 
-async def _sign_in(connection: "Connection", name: str, body: dict) -> "dict | None":
+async def _sign_in(connection: "Connection", name: str, body: "dict[str, Json]") -> "Mapping[str, object] | None":
     """Sign in, or choose a new password, which takes the old one or the setup button."""
     from toneout.links.web.password import hashed, verify
 
@@ -76,18 +81,18 @@ async def _sign_in(connection: "Connection", name: str, body: dict) -> "dict | N
         connection.job = (name, await hashed(new, os.urandom(16)))
         return None
     if len(site.sessions) >= _MOST_SESSIONS:
-        del site.sessions[min(site.sessions, key=site.sessions.get)]
+        del site.sessions[min(site.sessions, key=cast("Callable[[str], int]", site.sessions.get))]
     token = hexlify(os.urandom(16)).decode()
     site.sessions[token] = app.now_ms + site.setting("sign_in_ms")
-    app.station.emit("web", "signed_in", address=connection.peer())
+    app.emit("web", "signed_in", address=connection.peer())
     return {"token": token}
 
 
-def _act(connection: "Connection", name: str, body: dict) -> dict:
-    station = connection.site.app.station
-    clock = station.clock
+def _act(connection: "Connection", name: str, body: "dict[str, Json]") -> "dict[str, str]":
+    app = connection.site.app
+    station, clock = app.station, app.clock
     if name == "what-if":
-        index = _whole(body.get("page"), 0, len(station.config["pages"]) - 1)
+        index = _whole(body.get("page"), 0, len(app.config["pages"]) - 1)
         return {"why": station.what_if(_utc(clock, body.get("minute")), index)}
     if name == "clock":
         clock.set(_whole(body.get("utc"), _FIRST_MINUTE * 60, _LAST_MINUTE * 60), "web")
@@ -95,21 +100,21 @@ def _act(connection: "Connection", name: str, body: dict) -> dict:
         until = None if body.get("minute") is None else _utc(clock, body["minute"])
         if until and clock.utc() is None:
             raise Refused(422, "no_clock")
-        if until and not 0 < until - clock.utc() <= _LONGEST_QUIET_SECONDS:
+        if until and not 0 < until - cast("int", clock.utc()) <= _LONGEST_QUIET_SECONDS:
             raise Refused(422, "quiet_range")
         station.quiet_until(until, "web")
     elif name == "siren_test" and body.get("confirmed") is not True:
         raise Refused(422, "not_confirmed")
     elif name in ("ack", "siren_stop", "siren_test", "silent_test", "trouble_silence"):
         if name.startswith("siren"):
-            station.emit("web", name, address=connection.peer())
+            app.emit("web", name, address=connection.peer())
         station.press(name, "web")
     else:
         raise Refused(404, "not_found")
     return {}
 
 
-async def _api(request: "Any", connection: "Connection", name: str) -> "dict | None":
+async def _api(request: "Request", connection: "Connection", name: str) -> "Mapping[str, object] | None":
     site, app = connection.site, connection.site.app
     # The token travels in a header, never a cookie, so a browser adds it to no other site's request.
     token = request.headers.get("authorization", "")[7:]
@@ -148,7 +153,7 @@ async def _api(request: "Any", connection: "Connection", name: str) -> "dict | N
 
 @http.get("/")
 @http.route("/api/<name>", ["GET", "POST"])
-async def _route(request: "Any", name: str = "") -> "Any":
+async def _route(request: "Request", name: str = "") -> Response:
     connection = request.sock[0]
     try:
         if not _is_ours(connection, request.headers):

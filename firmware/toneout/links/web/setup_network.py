@@ -4,14 +4,17 @@ import os
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+
+    from toneout.interfaces.devices import Folder
+    from toneout.links.interface import SiteState
 
 _FILE = "setup-network.txt"
 # 32 signs that cannot be mistaken for each other in handwriting; twelve of them make 60 bits.
 _SIGNS = "abcdefghijkmnpqrstuvwxyz23456789"
 
 
-def credentials(files: "Any", random: "Any") -> "tuple[str, str]":
+def credentials(files: "Folder", random: "Callable[[int], bytes]") -> "tuple[str, str]":
     """This board's network name and password, made on first use and then kept."""
     try:
         with files.open(_FILE, "rb") as file:
@@ -27,13 +30,13 @@ def credentials(files: "Any", random: "Any") -> "tuple[str, str]":
     return name, password
 
 
-def switch(site: "Any", wanted: bool) -> None:
+def switch(site: "SiteState", wanted: bool) -> None:
     app = site.app
     network = app.port.network
     if not wanted:
         if network:
             network.end_access_point()
-        app.station.emit("web", "setup_closed")
+        app.emit("web", "setup_closed")
         return
     name, password = credentials(app.port.files, os.urandom)
     open_ms = site.setting("setup_ms", 900_000)
@@ -42,5 +45,5 @@ def switch(site: "Any", wanted: bool) -> None:
     address = network and network.access_point(name, site.setting("setup_password") or password)
     # A board with a cable has no network of its own to offer, so the station's network stands in.
     site.setup_clients = address[: address.rfind(".") + 1] if address else ""
-    app.station.emit("web", "setup_open" if address else "setup_open_cable", name=name, minutes=open_ms // 60_000)
-    app.station.outputs.hold("chime", 300)
+    app.emit("web", "setup_open" if address else "setup_open_cable", name=name, minutes=open_ms // 60_000)
+    app.outputs.hold("chime", 300)

@@ -5,12 +5,19 @@ import gc
 import os
 import sys
 
-from toneout.compat import const, unload
+from toneout.compat import cast, const, unload
 from toneout.links.web.connection import Connection, Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Mapping
     from typing import Any
+
+    from microdot.microdot import Microdot
+
+    from toneout.interfaces.devices import File
+    from toneout.interfaces.links import WebApp
+    from toneout.links.interface import ClientReader, ClientWriter, Task
 
 _MOST_CONNECTIONS = const(3)  # An RP2 has about five, and MQTT and a webhook need theirs.
 _HOLD_MS = const(3000)
@@ -23,12 +30,12 @@ class Site:
     stall_pause_ms = 11_000 if sys.platform == "rp2" else 0
     open_to_all = False  # The bench, when its station has no password.
 
-    def __init__(self, app: "Any", open_page: "Any") -> None:
+    def __init__(self, app: "WebApp", open_page: "Callable[[], tuple[File, int]]") -> None:
         """`open_page()` gives the packed page as an open file, and its size."""
         self.app = app
         self.open_page = open_page
-        self.connections: list = []
-        self.sessions: dict = {}  # Token: when it ends.
+        self.connections: list[Connection] = []
+        self.sessions: dict[str, int] = {}  # Token: when it ends.
         self.wrong_guesses = self.locked_until_ms = self.setup_until_ms = self._paused_until_ms = 0
         # Who may choose a password without knowing the old one: the start of their address, or None for nobody.
         self.setup_clients: str | None = None
@@ -36,11 +43,11 @@ class Site:
         self.revision = int.from_bytes(os.urandom(3), "big")
         self._held_ms: int | None = None
         self._turn = asyncio.Lock()
-        self._routes: Any = None
+        self._routes: Microdot | None = None
 
-    def setting(self, key: str, default: "Any" = None) -> "Any":
+    def setting(self, key: str, default: object = None) -> "Any":
         web = self.app.config["web"]
-        return web[key] if web else default
+        return cast("Mapping[str, object]", web)[key] if web else default
 
     def tick(self) -> None:
         now_ms = self.app.now_ms
@@ -65,7 +72,7 @@ class Site:
 
             switch(self, wanted)
         except Exception as error:
-            self.app.station.emit("web", "setup_failed", cause=repr(error)[:80])
+            self.app.emit("web", "setup_failed", cause=repr(error)[:80])
         unload("toneout.links.web.setup_network")
 
     def drop_routes(self) -> None:
@@ -73,7 +80,7 @@ class Site:
         unload("toneout.links.web.routes")
         unload("microdot")
 
-    async def handle(self, reader: "Any", writer: "Any") -> None:
+    async def handle(self, reader: "ClientReader", writer: "ClientWriter") -> None:
         """One connection, from start to end. No fault of a client's, or of ours, gets past this."""
         connection = None
         try:
@@ -84,7 +91,7 @@ class Site:
                     return
                 self.connections.remove(idle[0])
                 idle[0].task.cancel()
-            connection = Connection(self, reader, writer, asyncio.current_task())
+            connection = Connection(self, reader, writer, cast("Task", asyncio.current_task()))
             self.connections.append(connection)
             try:
                 await connection.read_head()

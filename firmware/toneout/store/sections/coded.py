@@ -2,6 +2,10 @@
 
 from toneout.store.section import Section, shown
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Config
+
 _KEYPAD = "0123456789ABCD*#"
 _HEXADECIMAL = "0123456789ABCDEF"
 # The station's own inputs, and those that a company's name is added to, begin with these.
@@ -20,7 +24,7 @@ def _word(page: Section, key: str, allowed: str, least: int, most: int, wanted: 
     return ""
 
 
-def read_signal(page: Section, key: str, config: dict) -> "tuple[str, str]":
+def read_signal(page: Section, key: str, config: "Config") -> "tuple[str, str]":
     """(the key, the code). Also asks for the reader or the input that it needs."""
     if key == "dtmf":
         code = _word(page, key, _KEYPAD, 2, 16, "2 to 16 keypad digits (0-9, A-D, * and #)")

@@ -3,6 +3,10 @@
 from toneout.hearing.keypad_tones import KEYS, TONE_SETS_HZ
 from toneout.store.section import Section
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config, KnoxSettings, Page, Vehicle
+
 _MOST_VEHICLES = 8
 _MOST_DIGITS = 16
 _ENCODER_DIGITS = 10  # the most that many dispatch encoders can send
@@ -43,8 +47,8 @@ def _secret(vehicle: Section) -> "bytes | None":
     return (number >> spare).to_bytes(size, "big")
 
 
-def _vehicles(root: Section, pages: tuple) -> tuple:
-    vehicles: list = []
+def _vehicles(root: Section, pages: "tuple[Page, ...]") -> "tuple[Vehicle, ...]":
+    vehicles: list[Vehicle] = []
     for vehicle in root.sections("knox", _MOST_VEHICLES):
         name = vehicle.text("name", longest=60)
         tones = str(vehicle.raw("tones") or "dtmf").strip().lower()
@@ -69,10 +73,10 @@ def _vehicles(root: Section, pages: tuple) -> tuple:
     return tuple(vehicles)
 
 
-def read(root: Section, config: dict, board: "dict | None") -> "dict | None":
+def read(root: Section, config: "Config", board: "Board | None") -> "KnoxSettings | None":
     vehicles = _vehicles(root, config["pages"])
     box = root.section("knox_box")
-    knox = {
+    knox: KnoxSettings = {
         "vehicles": vehicles,
         "release_ms": box.duration_ms("release_seconds", 20, 1, 120),
         "key_switch": box.flag("key_switch"),

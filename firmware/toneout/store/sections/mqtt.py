@@ -3,8 +3,12 @@
 from toneout.store.section import REQUIRED, Section
 from toneout.store.sections.network import NAME_LETTERS, host_of, needs_network, needs_tls, slug
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config, MqttSettings
 
-def read(root: Section, config: dict, board: "dict | None") -> dict:
+
+def read(root: Section, config: "Config", board: "Board | None") -> "MqttSettings":
     mqtt = root.section("mqtt")
     needs_network(mqtt, config, board)
     # Read as a secret, because people paste whole addresses here, password and all.

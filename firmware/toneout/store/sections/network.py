@@ -2,11 +2,14 @@
 
 from binascii import a2b_base64, crc32
 
+from toneout.compat import cast
 from toneout.store.section import REQUIRED, Section, shown, suggest
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Literal
+
+    from toneout.interfaces.config import Board, Config, FixedAddress, NetworkSettings, Server, Url
 
 NAME_LETTERS = "abcdefghijklmnopqrstuvwxyz0123456789-_"
 _KINDS = "all page incident notice reminder siren speakers alert near_miss dtmf mdc knox radio trouble clock config"
@@ -23,8 +26,8 @@ def slug(name: str, longest: int = 32) -> str:
     return short
 
 
-def station_id(config: dict) -> str:
-    return config["mqtt"]["id"] if config.get("mqtt") else slug(config["name"])
+def station_id(config: "Config") -> str:
+    return config["mqtt"]["id"] if config["mqtt"] else slug(config["name"])
 
 
 def _digits(text: str) -> "str | None":
@@ -46,33 +49,33 @@ def host_of(section: Section, key: str, text: str, example: str) -> str:
     return host
 
 
-def _host_and_port(section: Section, key: str, text: str, port: int, example: str) -> tuple:
+def _host_and_port(section: Section, key: str, text: str, port: int, example: str) -> "Server":
     host, colon, digits = text.partition(":")
     if colon:
         port = int(digits) if 0 < len(digits) < 6 and not digits.strip("0123456789") else 0
     return host_of(section, key, host if 0 < port < 65536 else "", example), port
 
 
-def needs_network(section: Section, config: dict, board: "dict | None") -> None:
+def needs_network(section: Section, config: "Config", board: "Board | None") -> None:
     if board and not board.get("network"):
         section.refuse(None, "needs a network, and the board %s has none" % board["name"])
-    elif board and board["network"] == "wifi" and not (config.get("network") or {}).get("wifi"):
+    elif board and board["network"] == "wifi" and not (config["network"] and config["network"]["wifi"]):
         section.warn(None, "can do nothing until [network] has a wifi name")
 
 
-def needs_tls(section: Section, key: str, config: dict, board: "dict | None") -> None:
+def needs_tls(section: Section, key: str, config: "Config", board: "Board | None") -> None:
     if board and not board.get("tls"):
         section.refuse(
             key, "asks for TLS, which the board %s cannot do safely while listening" % board["name"] + _RELAY
         )
-    elif not (config.get("network") or {}).get("authority"):
+    elif not (config["network"] and config["network"]["authority"]):
         cause = "asks for TLS, which needs ca_certificate under [network] and a board that can do it; otherwise"
         section.refuse(key, cause + _RELAY[1:])
     elif not board:
         section.warn(key, "asks for TLS, which the simulator can do but none of the supplied boards" + _RELAY)
 
 
-def url_of(section: Section, config: dict, board: "dict | None") -> tuple:
+def url_of(section: Section, config: "Config", board: "Board | None") -> "Url":
     """(tls, host, port, path). An address can hold a secret, so no problem quotes it."""
     text = section.text("url", REQUIRED, 200, secret=True).strip()
     scheme, _, rest = text.partition("://")
@@ -95,7 +98,7 @@ def url_of(section: Section, config: dict, board: "dict | None") -> tuple:
     return tls, host, port, path if path[:1] == "/" else "/" + path
 
 
-def events_of(section: Section, default: tuple, more_kinds: str = "") -> tuple:
+def events_of(section: Section, default: tuple[str, ...], more_kinds: str = "") -> tuple[str, ...]:
     """Kinds of event, each perhaps with a reason after a dot."""
     kinds = (_KINDS + more_kinds).split()
     values = section.items("events", 16)
@@ -113,7 +116,7 @@ def events_of(section: Section, default: tuple, more_kinds: str = "") -> tuple:
 
 
 def _authority(network: Section) -> "bytes | None":
-    text: Any = network.raw("ca_certificate")
+    text = network.raw("ca_certificate")
     if text is None:
         return None
     parts = text.split("-----") if isinstance(text, str) and len(text) < 4096 else ()
@@ -128,14 +131,14 @@ def _authority(network: Section) -> "bytes | None":
     return b"?"
 
 
-def _address(network: Section, key: str, default: "Any") -> "Any":
+def _address(network: Section, key: str, default: "str | None") -> "str | None":
     text = network.text(key, default)
     if text and not _digits(text):
         network.refuse(key, "must be an IPv4 address such as 192.168.1.1, not " + shown(text))
     return text and _digits(text)
 
 
-def read(root: Section, config: dict, board: "dict | None") -> dict:
+def read(root: Section, config: "Config", board: "Board | None") -> "NetworkSettings":
     network = root.section("network")
     # Spaces at either end are part of a Wi-Fi name or password, so both are taken exactly as typed.
     wifi = network.text("wifi", None, 32, secret=True)
@@ -149,18 +152,15 @@ def read(root: Section, config: dict, board: "dict | None") -> dict:
     elif board and wifi and board["network"] != "wifi":
         network.warn("wifi", "has no effect: the board %s uses a cable" % board["name"])
 
-    dns: Any = network.text("dns", None)
-    if dns:
-        dns = _host_and_port(network, "dns", dns, 53, '"192.168.1.1"')
-        if dns[0] and not _digits(dns[0]):
-            network.refuse("dns", "must be an address in digits, since it is what looks names up")
+    typed = network.text("dns", None)
+    dns = _host_and_port(network, "dns", typed, 53, '"192.168.1.1"') if typed else None
+    if dns and dns[0] and not _digits(dns[0]):
+        network.refuse("dns", "must be an address in digits, since it is what looks names up")
 
-    time_server: Any = network.table.get("time_server")
-    if time_server is False:
-        network.raw("time_server")
-    else:
-        time_server = network.text("time_server", None, 100)
-        time_server = time_server and _host_and_port(network, "time_server", time_server, 123, '"pool.ntp.org"')
+    time_server: Server | Literal[False] | None = False
+    if network.raw("time_server") is not False:
+        typed = network.text("time_server", None, 100)
+        time_server = _host_and_port(network, "time_server", typed, 123, '"pool.ntp.org"') if typed else None
 
     fixed = _address(network, "address", None)
     if any(key in network.table for key in ("netmask", "gateway")) and "address" not in network.table:
@@ -171,7 +171,7 @@ def read(root: Section, config: dict, board: "dict | None") -> dict:
         "wifi": wifi,
         "wifi_password": password,
         "hostname": slug(network.text("hostname", None, 32) or "toneout " + config["name"]),
-        "fixed": fixed and (fixed, netmask, gateway, dns[0] if dns else gateway),
+        "fixed": cast("FixedAddress | None", fixed and (fixed, netmask, gateway, dns[0] if dns else gateway)),
         "dns": dns,
         "time_server": time_server,
         "authority": _authority(network),

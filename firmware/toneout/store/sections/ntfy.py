@@ -3,8 +3,12 @@
 from toneout.store.section import Section
 from toneout.store.sections.network import events_of, needs_network, station_id, url_of
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config, NtfySettings
 
-def read(root: Section, config: dict, board: "dict | None") -> dict:
+
+def read(root: Section, config: "Config", board: "Board | None") -> "NtfySettings":
     ntfy = root.section("ntfy")
     needs_network(ntfy, config, board)
     url = url_of(ntfy, config, board)

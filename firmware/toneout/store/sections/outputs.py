@@ -5,8 +5,12 @@ from toneout.store.hours import read_hours
 from toneout.store.section import Section
 from toneout.store.sections.siren import CALL_TYPES
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config
 
-def read(root: Section, config: dict, board: "dict | None") -> None:
+
+def read(root: Section, config: "Config", board: "Board | None") -> None:
     speakers = root.section("speakers")
     open_ms = speakers.duration_ms("seconds", 45, 5, 1800)
     longest_ms = max(open_ms, speakers.duration_ms("longest_minutes", 5, 1, 30))
@@ -51,9 +55,9 @@ def read(root: Section, config: dict, board: "dict | None") -> None:
         if name in outputs or name in config["inputs"] or name.split("_")[0] in shared:
             output.refuse("name", "is taken, or begins like a built-in output's name")
         outputs[name] = ("timed", output.duration_ms("seconds", 60, 0.2, 7200))
-        company = output.choice("company", None, config["companies"])
+        owner = output.choice("company", None, config["companies"])
         on = output.choice("on", "page", ("page", "acknowledged", "responding"))
         types = output.choices("types", CALL_TYPES, CALL_TYPES)
-        timed.append((name, on, company, types, output.lines("hours", read_hours, 7)))
+        timed.append((name, on, owner, types, output.lines("hours", read_hours, 7)))
     config["outputs"] = outputs
     config["timed"] = tuple(timed)

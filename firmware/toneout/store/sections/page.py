@@ -2,10 +2,16 @@
 
 from collections import namedtuple
 
+from toneout.compat import cast
 from toneout.store.hours import read_hours
 from toneout.store.section import Section, shown
 from toneout.store.sections.siren import CALL_TYPES
 from toneout.store.sections.station import HIGHEST_HZ, LOWEST_HZ
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces import config as settings
+    from toneout.interfaces.config import Board, Config
 
 MAX_PAGES = 64
 _KINDS = ("call", "siren", "all_call", "announcement", "test", "cancel")
@@ -36,8 +42,8 @@ FullPage = namedtuple(
 _SENT_AS = ("tones", "dtmf", "mdc", "input")
 
 
-def _tones(page: Section) -> tuple:
-    values = page.items("tones", 8, True)
+def _tones(page: Section) -> tuple[int, ...]:
+    values = cast("list[float] | None", page.items("tones", 8, True))
     if values is None:
         return ()
     for i, hz in enumerate(values):
@@ -58,8 +64,8 @@ def _tones(page: Section) -> tuple:
     return tuple(round(hz * 10) for hz in values)
 
 
-def _timing(page: Section, count: int) -> tuple:
-    values = page.items("timing", 4)
+def _timing(page: Section, count: int) -> tuple[int, ...]:
+    values = cast("list[float] | None", page.items("timing", 4))
     if values is not None and count:
         if len(values) == count and all(type(s) in (int, float) and 0.2 <= s <= 20 for s in values):
             return tuple(round(s * 1000) for s in values)
@@ -67,7 +73,7 @@ def _timing(page: Section, count: int) -> tuple:
     return (8000,) if count == 1 else (1000,) * (count - 1) + (3000,)
 
 
-def _signal(page: Section, config: dict) -> "tuple[str, str] | None":
+def _signal(page: Section, config: "Config") -> "tuple[str, str] | None":
     """What is sent for a page that has no tones."""
     page.asked.extend(_SENT_AS)
     given = [key for key in _SENT_AS if key in page.table]
@@ -83,10 +89,10 @@ def _signal(page: Section, config: dict) -> "tuple[str, str] | None":
     return read_signal(page, given[0], config)
 
 
-def read(root: Section, config: dict, board: "dict | None") -> None:
-    pages: list = []
+def read(root: Section, config: "Config", board: "Board | None") -> None:
+    pages: list[settings.Page] = []
     running = config["pages"]
-    timings: dict = {}  # Most pages share one timing, and so one tuple.
+    timings: dict[tuple[int, ...], tuple[int, ...]] = {}  # Most pages share one timing, and so one tuple.
     for page in root.sections("page", MAX_PAGES):
         name = page.text("name", longest=60)
         if name and any(other.name == name for other in pages):

@@ -1,10 +1,14 @@
 """[pins]: the board's own wiring, with whatever the station file moves, inverts, adds or takes away."""
 
+from toneout.compat import cast
 from toneout.store.section import Section, shown
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Sequence
+
+    from toneout.interfaces.config import Board, Config, PinSettings, UsualPins
+    from toneout.interfaces.events import Json
 
 _BUTTONS = (
     "ack responding on_scene in_quarters standby siren_stop siren_start siren_test silent_test mute trouble_silence "
@@ -18,12 +22,12 @@ _MOST_LEDS = 60  # Interrupts are off for 30 us an LED while the strip is writte
 
 
 class _Wiring:
-    def __init__(self, section: Section, board: "dict | None") -> None:
+    def __init__(self, section: Section, board: "Board | None") -> None:
         self.section = section
         self.board = board
-        self.users: dict = {}
+        self.users: dict[int, str] = {}
 
-    def number(self, key: str, value: "Any") -> "int | None":
+    def number(self, key: str, value: object) -> "int | None":
         """15, "15", "GP15", "GPIO15" and "IO15" are the same pin."""
         if isinstance(value, str):
             text = value.strip().upper()
@@ -68,7 +72,7 @@ class _Wiring:
         if cause:
             self.section.refuse(key, "pin %d %s" % (pin, cause))
 
-    def single(self, key: str, usual: "int | None", option: str = "invert") -> "tuple | None":
+    def single(self, key: str, usual: "int | None", option: str = "invert") -> "tuple[int, int] | None":
         """(pin, option) from `15`, `{ pin = 15, invert = true }`, `{ invert = true }` or `false`."""
         value = self.section.raw(key)
         detail = self.section.section(key) if isinstance(value, dict) else Section(None, (), [], [])
@@ -78,10 +82,10 @@ class _Wiring:
         pin = usual if value is None else None if value is False else self.number(key, value)
         return None if pin is None else (pin, extra)
 
-    def group(self, key: str, usual: "Any", wanted: bool = True) -> "tuple | None":
+    def group(self, key: str, usual: "int | list[int] | None", wanted: bool = True) -> "tuple[int, ...] | None":
         """The pins of one part: one for an ADC, PWM or I2C line, three for I2S."""
         usual = usual if usual is None or isinstance(usual, list) else [usual]
-        values = self.section.items(key, 3)
+        values: Sequence[Json] | None = self.section.items(key, 3)
         if values is None:
             values = usual if wanted else None
         elif key == "audio_out" and len(values) == 1 and values[0] is False and not wanted:
@@ -92,10 +96,10 @@ class _Wiring:
         pins = tuple(self.number(key, value) for value in values or ())
         for place, pin in enumerate(pins):
             self.claim(key, pin, key != "audio_in" or place < len(pins) - 1)
-        return pins if pins and None not in pins else None
+        return cast("tuple[int, ...]", pins) if pins and None not in pins else None
 
 
-def _outputs(wiring: _Wiring, config: dict, usual: dict) -> dict:
+def _outputs(wiring: _Wiring, config: "Config", usual: dict[str, int]) -> dict[str, tuple[int, int]]:
     section, wired = wiring.section, {}
     for name, (role, _) in sorted(config["outputs"].items()):
         unused = (name in ("knox_release", "knox_light") and not config.get("knox")) or (
@@ -112,7 +116,7 @@ def _outputs(wiring: _Wiring, config: dict, usual: dict) -> dict:
     return wired
 
 
-def _inputs(wiring: _Wiring, config: dict, usual: dict) -> dict:
+def _inputs(wiring: _Wiring, config: "Config", usual: dict[str, int]) -> dict[str, tuple[int, int]]:
     section, wired = wiring.section, {}
     names = _BUTTONS.split() + _ON_REQUEST.split()
     names += [name + "_" + company for company in config["companies"] for name in _FOR_A_COMPANY.split()]
@@ -135,18 +139,19 @@ def _inputs(wiring: _Wiring, config: dict, usual: dict) -> dict:
     return wired
 
 
-def read(root: Section, config: dict, board: "dict | None") -> dict:
+def read(root: Section, config: "Config", board: "Board | None") -> "PinSettings":
     section = root.section("pins")
     wiring = _Wiring(section, board)
-    usual: Any = board or {"outputs": {}, "inputs": {}, "audio": {}, "clock": {}}
+    usual: UsualPins = board or {"outputs": {}, "inputs": {}, "audio": {}, "clock": {}}
     if not board:
         section.warn(None, 'can be checked fully only against a board; add board = "..." under [station]')
-    pins: dict = {
+    pins: PinSettings = {
         "outputs": _outputs(wiring, config, usual["outputs"]),
         "inputs": _inputs(wiring, config, usual["inputs"]),
         "strip": wiring.single("strip", None, "count"),
         "audio_in": wiring.group("audio_in", usual["audio"].get("in")),
         "audio_out": wiring.group("audio_out", usual["audio"].get("out"), bool(config.get("radio"))),
+        "rest": (),
     }
     if pins["strip"]:
         wiring.claim("strip", pins["strip"][0], True)

@@ -1,23 +1,29 @@
 """[incident], [[alert]] and [supervision]: the parts of a county's procedure that reach a station."""
 
-from toneout.compat import const
+from toneout.compat import cast, const
 from toneout.store.hours import read_hours, read_moment
 from toneout.store.section import REQUIRED, Section
 from toneout.store.sections.siren import CALL_TYPES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from toneout.interfaces.config import AlertRule, Board, Config, IncidentSettings
 
 _MEANINGS = CALL_TYPES + ("mayday", "evacuation", "roll_call", "weather", "last_call", "attention", "test", "none")
 _LATE_MS = const(120_000)
 
 
-def _minutes(section: Section, key: str, most: int) -> tuple:
-    values = section.items(key, most) or ()
+def _minutes(section: Section, key: str, most: int) -> tuple[int, ...]:
+    values = cast("Sequence[float]", section.items(key, most) or ())
     if all(type(minutes) in (int, float) and 1 <= minutes <= 240 for minutes in values):
         return tuple(round(minutes * 60_000) for minutes in values)
     section.refuse(key, "must be minutes from 1 to 240")
     return ()
 
 
-def _incident(incident: Section) -> dict:
+def _incident(incident: Section) -> "IncidentSettings":
     retone_ms = incident.duration_ms("retone_minutes", 0, 0, 30) or None
     next_company_ms = incident.duration_ms("next_company_minutes", 0, 0, 60)
     # A re-tone comes after dispatch has tried the radio, so always somewhat late, as does the next company's.
@@ -43,7 +49,7 @@ def _incident(incident: Section) -> dict:
     }
 
 
-def _alert(rule: Section) -> tuple:
+def _alert(rule: Section) -> "AlertRule":
     return (
         rule.choice("meaning", REQUIRED, _MEANINGS),
         rule.choice("kind", None, ("steady", "pulsed", "hi-low")),
@@ -57,7 +63,7 @@ def _alert(rule: Section) -> tuple:
     )
 
 
-def read(root: Section, config: dict, board: "dict | None") -> None:
+def read(root: Section, config: "Config", board: "Board | None") -> None:
     config["incident"] = _incident(root.section("incident"))
     config["alerts"] = tuple(_alert(rule) for rule in root.sections("alert", 24))
     watch = root.section("supervision")

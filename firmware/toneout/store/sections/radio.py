@@ -2,6 +2,10 @@
 
 from toneout.store.section import Section, shown
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config, RadioSettings
+
 MEANINGS = ("received", "acknowledged", "responding", "test_heard")
 MORSE_WORDS = ("R", "ACK", "RSP", "TST")
 _DIGITS = "0123456789"
@@ -50,7 +54,7 @@ def _unit_id(radio: Section, ack: str) -> str:
     return unit
 
 
-def _messages(radio: Section, ack: str, unit: str) -> dict:
+def _messages(radio: Section, ack: str, unit: str) -> dict[str, str | int]:
     """Meaning: the text that is sent, or for MDC-1200 the status number."""
     statuses = radio.section("status")
     numbers = [statuses.whole(key, i + 1, 0, 15 if ack == "mdc1200" else 9) for i, key in enumerate(MEANINGS)]
@@ -66,9 +70,9 @@ def _messages(radio: Section, ack: str, unit: str) -> dict:
     }
 
 
-def _check_lengths(radio: Section, settings: dict) -> int:
+def _check_lengths(radio: Section, settings: "RadioSettings") -> int:
     """Refuse what the transmitter would refuse at 3 a.m., and return its longest on-time."""
-    from toneout.links.radio_transmitter import LONGEST_DATA_MS, LONGEST_MORSE_MS, make_source
+    from toneout.sending import LONGEST_DATA_MS, LONGEST_MORSE_MS, make_source
 
     longest_ms = LONGEST_DATA_MS
     tried = [("unit_id", settings["ack"], message) for message in settings["messages"].values()]
@@ -84,12 +88,12 @@ def _check_lengths(radio: Section, settings: dict) -> int:
     return longest_ms
 
 
-def read(root: Section, config: dict, board: "dict | None") -> dict:
+def read(root: Section, config: "Config", board: "Board | None") -> "RadioSettings":
     radio = root.section("radio")
     ack = _format(radio)
     unit = _unit_id(radio, ack)
     usual_slot = int(unit or "0", 10 if unit.isdigit() else 36) % _SLOTS
-    settings = {
+    settings: RadioSettings = {
         "ack": ack,
         "unit_id": unit,
         "messages": _messages(radio, ack, unit),
@@ -107,7 +111,7 @@ def read(root: Section, config: dict, board: "dict | None") -> dict:
         radio.refuse("repeats", "must be 0: Morse is long, and is never repeated")
     if ack and unit:
         config["outputs"]["ptt"] = ("ptt", _check_lengths(radio, settings))
-    for name, _, code, secret in (config.get("knox") or {}).get("vehicles", ()):
+    for name, _, code, secret in config["knox"]["vehicles"] if config["knox"] else ():
         if not secret and code in (unit, unit + "#") + tuple(settings["messages"].values()):
             radio.refuse("unit_id", "would give away the Knox code of %s; change one of them" % name)
     for page in config["pages"]:

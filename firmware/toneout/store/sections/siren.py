@@ -4,12 +4,16 @@ from toneout.compat import const
 from toneout.store.hours import read_exception, read_hours, read_moment
 from toneout.store.section import Section
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Blasts, Board, Config, SirenSettings
+
 CALL_TYPES = ("fire", "ems", "rescue", "structure")
 _TIMER_RUNS = const(8)  # In an hour, for a siren with a timer of its own.
 _FOR_THE_BUTTON_MS = const(45_000)  # As in station/budget.py.
 
 
-def _patterns(siren: Section, longest_ms: int, budget_ms: int) -> dict:
+def _patterns(siren: Section, longest_ms: int, budget_ms: int) -> "dict[str, Blasts]":
     """Each is (on_ms, off_ms, cycles)."""
     patterns = {"fire": (15_000, 10_000, 3), "short": (5000, 10_000, 1), "tornado": (195_000, 10_000, 1)}
     tables = siren.section("patterns")
@@ -26,7 +30,7 @@ def _patterns(siren: Section, longest_ms: int, budget_ms: int) -> dict:
     return patterns
 
 
-def _warn(siren: Section, settings: dict) -> None:
+def _warn(siren: Section, settings: "SirenSettings") -> None:
     if settings["quiet_pattern"] and settings["timer_ms"]:
         siren.warn("quiet_pattern", "has no effect with timer_seconds: the siren's own timer makes the pattern")
     elif settings["quiet_pattern"] and not (settings["unanswered_ms"] or settings["retoned"] or settings["types"]):
@@ -36,7 +40,7 @@ def _warn(siren: Section, settings: dict) -> None:
         siren.warn("budget_minutes", "leaves calls less than one whole run, since 45 s are kept for the button")
 
 
-def read(root: Section, config: dict, board: "dict | None") -> None:
+def read(root: Section, config: "Config", board: "Board | None") -> None:
     siren = root.section("siren")
     # 200 s lets the longest signal in common use, a 195 s tornado warning, through.
     longest_ms = siren.duration_ms("longest_seconds", 200, 1, 600)

@@ -2,14 +2,19 @@
 
 from array import array
 
+from toneout.compat import cast
 from toneout.store.section import Section
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config
 
 LOWEST_HZ = 280
 HIGHEST_HZ = 3500
 
 
-def _frequencies(section: Section, key: str, least: int, most: int) -> "tuple | None":
-    values = section.items(key, most)
+def _frequencies(section: Section, key: str, least: int, most: int) -> "tuple[int, ...] | None":
+    values = cast("list[float] | None", section.items(key, most))
     if values is None:
         return None
     if len(values) < least or not all(type(hz) in (int, float) and LOWEST_HZ <= hz <= HIGHEST_HZ for hz in values):
@@ -19,13 +24,13 @@ def _frequencies(section: Section, key: str, least: int, most: int) -> "tuple | 
     return tuple(round(hz * 10) for hz in values)
 
 
-def read(root: Section, config: dict, board: "dict | None") -> None:
+def read(root: Section, config: "Config", board: "Board | None") -> None:
     station = root.section("station")
     config["name"] = station.text("name", longest=60)
     config["timezone"] = station.text("timezone", longest=60)
     config["county"] = station.text("county", None)
     station.text("board", None)
-    zone = config["zone"]
+    zone = cast("dict[str, list[int]] | None", config["zone"])  # Still as the host stored it.
     if zone:
         config["zone"] = (array("i", zone["minutes"]), array("h", zone["offsets"]))
     elif config["timezone"]:

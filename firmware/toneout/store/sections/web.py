@@ -2,6 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config, WebSettings
     from toneout.store.section import Section
 
 
@@ -17,7 +18,7 @@ def _is_hash(text: str) -> bool:
     )
 
 
-def read(root: "Section", config: dict, board: "dict | None") -> dict:
+def read(root: "Section", config: "Config", board: "Board | None") -> "WebSettings":
     web = root.section("web")
     # The host swaps `password` for `password_hash` before anything is stored; here it is only checked.
     password = web.text("password", None, 64, secret=True)

@@ -3,12 +3,16 @@
 from toneout.store.section import REQUIRED, Section
 from toneout.store.sections.network import events_of, needs_network, station_id, url_of
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.config import Board, Config, WebhookSettings
+
 _MOST = 2  # An RP2 has five TCP connections, and MQTT, ntfy and the web page each need one.
 
 
-def read(root: Section, config: dict, board: "dict | None") -> tuple:
+def read(root: Section, config: "Config", board: "Board | None") -> "tuple[WebhookSettings, ...]":
     single = isinstance(root.table.get("webhook"), dict)
-    hooks: list = []
+    hooks: list[WebhookSettings] = []
     for hook in [root.section("webhook")] if single else root.sections("webhook", _MOST):
         needs_network(hook, config, board)
         secret = hook.text("secret", REQUIRED, 128, secret=True).strip()

@@ -2,11 +2,13 @@
 
 from toneout.compat import const, micropython, ptr8, ptr16
 from toneout.hearing.keypad_tones import KEYS, TONE_SETS_HZ
-from toneout.links.radio_sine import SINE
+from toneout.sending.sine import SINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Iterator
+
+    from toneout.interfaces.devices import Samples
 
 _DIGIT = const(720)  # 90 ms on
 _DIGIT_GAP = const(560)  # 70 ms off: eight digits fit in 2 s with room to key up
@@ -28,7 +30,7 @@ def _tones(buffer: ptr16, start: int, stop: int, position: int, low: int, high: 
     return position
 
 
-def _runs(kind: str, text: str, key_up_ms: int) -> "Any":
+def _runs(kind: str, text: str, key_up_ms: int) -> "Iterator[tuple[int, int, int]]":
     """(samples, Hz, Hz) from key-up to the end."""
     yield 8 * key_up_ms, 0, 0
     hz = TONE_SETS_HZ["dtmf"]
@@ -58,7 +60,7 @@ class ToneSource:
         self._position = 0
         self._gain = gain
 
-    def fill(self, buffer: "Any", count: int) -> int:
+    def fill(self, buffer: "Samples", count: int) -> int:
         done = 0
         while done < count:
             samples, low_hz, high_hz = self._run

@@ -2,11 +2,11 @@
 
 from toneout.compat import const, micropython, ptr8, ptr16
 from toneout.hearing.mdc_code import crc, parity
-from toneout.links.radio_sine import SINE
+from toneout.sending.sine import SINE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from toneout.interfaces.devices import Samples
 
 _STATUS_OPCODE = const(0x46)
 _BURST = const(1387)  # samples in 208 bits
@@ -43,7 +43,7 @@ class MdcSource:
         self._gain = gain
         self.length = 8 * key_up_ms + _BURST + _TAIL
 
-    def fill(self, buffer: "Any", count: int) -> int:
+    def fill(self, buffer: "Samples", count: int) -> int:
         count = min(count, _BURST + _TAIL - self._position)
         self._position = _modulate(buffer, count, self._position, self._burst, self._gain)
         return count

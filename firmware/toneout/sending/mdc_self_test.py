@@ -4,7 +4,11 @@ from array import array
 
 from toneout.compat import const
 from toneout.hearing.mdc import MdcReader
-from toneout.links.radio_mdc import MdcSource
+from toneout.sending.mdc import MdcSource
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from toneout.interfaces.events import Signal
 
 _MDC_TEST_STATUS = const(2)
 _MDC_TEST_UNIT = const(0x3501)
@@ -19,7 +23,7 @@ def self_test() -> bool:
     """The reader must hear what the modulator makes, upside down for 2 ms so that there are bits to correct."""
     source, reader = MdcSource(_MDC_TEST_STATUS, _MDC_TEST_UNIT, 0, _MDC_TEST_GAIN), MdcReader()
     samples = array("h", bytes(2 * _MDC_TEST_BLOCK_SAMPLES))
-    signals: list = []
+    signals: list[Signal] = []
     while source.fill(samples, _MDC_TEST_BLOCK_SAMPLES):
         if reader.sample == _MDC_TEST_FLIP_SAMPLE:
             for i in range(_MDC_TEST_FLIPPED_SAMPLES):
