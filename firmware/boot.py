@@ -1,4 +1,4 @@
-"""Runs after every reset, even when main.py does not: rests the outputs, then keeps watch on maintenance.
+"""Runs after every reset, even when main.py does not: turns the outputs off, and limits how long maintenance lasts.
 
 This file and main.py are replaced one at a time, so both must work with any firmware.mpy.
 """

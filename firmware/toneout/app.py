@@ -21,16 +21,17 @@ _MAX_BLOCKS = const(64)  # More than the audio ring holds, so that a turn always
 _CLOCK_MS = const(3_600_000)
 _LINK_RETRY_MS = const(60_000)
 _SAVE_WITHIN_MS = const(20_000)
-# Other people's traffic is journalled at this rate at most, so that a busy channel cannot wear the flash.
+# Other people's traffic is journaled at most this often, so that a busy channel cannot wear out the flash.
 _TRAFFIC_MS = const(30_000)
 _TRAFFIC_BURST_MS = const(900_000)
 _UNRECORDED = ("output", "status", "input", "mdc", "dtmf")
-# These wait until the flash knows of them: a siren's motor may dip the power, and a one-time code must not work twice.
+# These outputs switch on only after the state is saved: a siren's motor may dip the power, and a one-time
+# Knox code must not work twice.
 _STORE_FIRST = ("siren", "knox_")
 
 
 def _unload_validator() -> None:
-    """It is large and rarely needed."""
+    """Free the memory of the validator, which is large and rarely needed."""
     for module in ("control", "store.validate", "store.sections", "store.section", "store.hours", "store.settings"):
         unload("toneout." + module)
 
@@ -63,7 +64,7 @@ class App:
         self.panel = Panel(port, station)
         station.restore()
         if station.siren.runs:
-            # Unless the flash can count the tries, a motor that dips the power would be tried for ever.
+            # Restart the siren only if the attempt can be saved. Else a motor that dips the power loops forever.
             station.keep()
             if not self.state.save():
                 station.siren.stop("not_after_reset")
@@ -112,7 +113,7 @@ class App:
         config = self.config
         readers = config["keypads"], config["mdc"]
         if readers == self._readers:
-            # A heap that has been in use may have no piece left that is large enough for new buffers.
+            # Keep the decoder's buffers if possible: a fragmented heap may have no room for new ones.
             self.hearing.retune(config["pages"], config["receiver"])
         else:
             self.hearing = cast("Decoder", None)  # The new one needs the old one's memory.
@@ -270,7 +271,7 @@ class App:
         return kind not in _UNRECORDED
 
     def _write(self) -> None:
-        """One write a turn, at a moment when its stall costs nothing, unless it has waited too long for one."""
+        """Write to flash at most once a turn, and when the pause will lose no audio, unless the write is overdue."""
         if self.transmitting:
             return
         if self.port.may_write(self.hearing):
@@ -282,9 +283,9 @@ class App:
             self._write_by_ms = 0
 
     def close(self, crashed: bool = False) -> None:
-        """An orderly end: outputs rest, links say goodbye, and all that waits is written.
+        """Shut down: turn the outputs off, close the links, and save everything that is waiting.
 
-        Only after a crash may a siren come back.
+        The siren may start again after the restart only if `crashed` is true.
         """
         self.port.rest()
         if not crashed:

@@ -1,4 +1,4 @@
-"""Loading and changing the settings. The app imports this only for as long as it takes."""
+"""Loading and changing the settings. The app unloads this module after each use."""
 
 import gc
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
         def stop_link(self, name: str) -> None: ...
 
 
-_SPARE_BYTES = const(2400)  # Two open files.
+_SPARE_BYTES = const(2400)  # Enough to open two files.
 
 
 def _first(problems: "list[Problem]") -> str:
@@ -42,14 +42,14 @@ def _first(problems: "list[Problem]") -> str:
 
 
 def load(app: "Configurable", setup: "Setup | None") -> "tuple[Config, str]":
-    """The configuration to run, and what was wrong with the current one if it is not that."""
+    """Return the settings to run and, if they are the last good ones, what was wrong with the newest."""
     settings = app.settings
     fault = "missing or damaged"
     for which, stored in (("given", setup),) if setup else settings.candidates():
         try:
             config, problems, _ = validate(stored)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
-            problems = [((), repr(error))]  # The parts that the host adds are not what it writes.
+            problems = [((), repr(error))]  # The zone, county or board data from the host is damaged.
         del stored
         if not problems:
             if not setup:
@@ -60,7 +60,7 @@ def load(app: "Configurable", setup: "Setup | None") -> "tuple[Config, str]":
 
 
 def _validate_beside_the_decoder(app: "Configurable", setup: "Setup") -> "tuple[Config, list[Problem]]":
-    """Garbage would scatter the result through the heap, and leave no piece large enough to open a file with."""
+    """Validate without fragmenting the heap, which could leave no piece large enough to open a file."""
     if not MICROPYTHON:
         return validate(setup, app.breathe, app.config["pages"])[:2]
     gc.collect()
@@ -116,7 +116,7 @@ def _apply(app: "Configurable", config: "Config") -> None:
     app.station.configure(config)
     if "pins" in changed:
         app.panel.start()
-    # A page that is on the air just now is finished by the old hearing.
+    # The old decoder finishes any page that is on the air right now.
     if any(key in changed for key in ("pages", "receiver", "keypads", "mdc")):
         app.stale_hearing = True
     for name, keys in LINK_KEYS.items():

@@ -27,7 +27,7 @@ def sentences() -> "Iterator[tuple[str, str]]":
 
 
 def _look_up(keys: list[str]) -> dict[str, str]:
-    """Those of the sentences, searched for in blocks: line by line would keep a board from listening too long."""
+    """Find the sentences for these keys. Reading in blocks, not lines, keeps the pause in listening short."""
     words = {}
     wanted = [(key, ("\n%s = " % key).encode()) for key in keys]
     for name in os.listdir(_FOLDER):

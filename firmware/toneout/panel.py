@@ -22,10 +22,10 @@ class Panel:
         self.start()
 
     def start(self) -> None:
-        """Take the switches as they stand. A button that is down already, or stuck, is not a press."""
+        """Read the switches as they are now. A button that is already down, or stuck, does not count as a press."""
         self._names = self._port.input_names
         self._steady = self._port.input_bits()
-        self.changing: dict[int, int] = {}  # Bit: since when it has differed.
+        self.changing: dict[int, int] = {}  # By input bit: when it began to change.
         for bit, name in enumerate(self._names):
             active = bool(self._steady >> bit & 1)
             if (name in SWITCHES or name.startswith("out_of_service")) and active != self._station.active(name):
@@ -39,7 +39,7 @@ class Panel:
                     self.changing.pop(bit, None)
                     continue
                 active = not self._steady >> bit & 1
-                # The lock-out does not wait: somebody may be on the tower.
+                # The lock-out acts at once, without debouncing: somebody may be on the tower.
                 at_once = active and name == "siren_lockout"
                 if now_ms - self.changing.setdefault(bit, now_ms) >= _DEBOUNCE_MS or at_once:
                     del self.changing[bit]
@@ -47,7 +47,7 @@ class Panel:
                     self._station.input(name, active)
 
     def blink(self, now_ms: int) -> bool:
-        """Move the lamps on if a beat is due, and say whether one was."""
+        """Step the lamps' blink pattern if it is time to. Return whether it was."""
         if now_ms < self._beat_ms:
             return False
         self._beat_ms = max(self._beat_ms + BEAT_MS, now_ms)

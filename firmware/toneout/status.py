@@ -77,6 +77,6 @@ def status(app: "Running") -> "Status":
         "muted": station.speakers.muted_until_ms is not None,
         "level_dbfs": app.hearing.level_dbfs,
         "clipping": app.hearing.clipping,
-        "hum": getattr(app.hearing, "hum", None),  # A port may bring a hearing of its own.
+        "hum": getattr(app.hearing, "hum", None),  # A port's own decoder may not measure hum.
         "samples_lost": app.port.samples_lost,
     }

@@ -107,7 +107,7 @@ def _commonest_pitches(group: list[Burst]) -> tuple[int, ...]:
 
 class Alerts:
     def __init__(self, receiver: "ReceiverSettings", any_warble: bool, tones: "Tones", emit: "Report") -> None:
-        """With `any_warble` a hi-low may have any two frequencies, so that a recording can tell what they are."""
+        """With `any_warble`, accept a hi-low on any two frequencies, so that they can be learned from a recording."""
         self._steady = receiver.get("steady") or STEADY_HZ
         self._pulsed = receiver.get("pulsed") or PULSED_HZ
         self._hi_low = receiver.get("hi_low") or HI_LOW_HZ
@@ -138,7 +138,7 @@ class Alerts:
         burst = Burst(now - frames, now, hz, true)
         if _is_true([burst], _FIRST_TRUE_PERCENT) or any(abs(hz - other.hz) < _SAME_BEEP for other in self.group):
             if len(self.group) == _MOST_BURSTS:
-                # An evacuation tone may go on and on: tell of it now, and not again until it has paused.
+                # An evacuation tone may go on for minutes: report it now, and not again until it has paused.
                 self._overflowed = self._close() or self._overflowed
             self.group.append(burst)
 
@@ -165,7 +165,7 @@ class Alerts:
             self._emit("alert", kind="steady", count=1, seconds=seconds(length))
 
     def _close(self) -> bool:
-        """Report what the group was, if anything, and return whether it was."""
+        """Report the group if it was an alert tone. Return whether it was."""
         few = len(self.group) < _FEWEST_PULSES
         group = [burst for burst in self.group if not self._is_piece(burst, few)]
         self.group = []
@@ -195,7 +195,7 @@ class Alerts:
             flawless = all(each.true >= TRUE_FRAME * max(1, each.end - each.start - _SLIDING) for each in train)
             if not (count and after_page and flawless):
                 return False
-        # Three notes of a tune may keep a rhythm too, but other notes sound with them, or one of them is untrue.
+        # Three notes of a tune may keep a rhythm too, but other notes sound with them, or one wavers in pitch.
         start, end = train[0].start, train[-1].end
         others = [
             tone for tone in self._tones.recent if tone.start < end and start < tone.end and not self.wanted(tone.hz)

@@ -70,7 +70,7 @@ def learn(index: int, x: int, power: ptr32, counts: ptr8, ceilings: ptr32) -> in
 
 @viper
 def heed(track: ptr32, counts: ptr8, ceilings: ptr32, shelter: int) -> int:
-    """Keep a tone that may be a page from being learned, and hasten any other. Return 1 if it is background now."""
+    """Keep a possible page out of the background, and learn any other tone faster. Return 1 if it is background."""
     index = (track[FREQUENCY] + BIN // 2) >> BIN_BITS
     index += int(index < LOW) - int(index >= HIGH)  # A track may lie a little outside the range.
     size = track[SIZE]

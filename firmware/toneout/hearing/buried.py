@@ -1,6 +1,6 @@
 """Buried tones: in a frame where a track's tone is not plain, a phase-locked loop looks for it all the same.
 
-The track foretells its tone's size and phase. A frame that agrees is evidence; a frame with nothing there is doubt;
+The track predicts its tone's size and phase. A frame that agrees is evidence; a frame with nothing there is doubt;
 a frame swamped by something louder is neither, which is what carries a tone through speech.
 """
 
@@ -45,7 +45,7 @@ def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16) -> int:
     phase = (track[PHASE] + frequency) & 0xFFFF
     size = track[SIZE]
 
-    # The spectrum between two bins, turned and scaled so that the foretold tone lies at (64, 0).
+    # The spectrum between two bins, turned and scaled so that the predicted tone lies at (64, 0).
     index = frequency >> 15
     part = (frequency >> 9) & 63
     x = ((real[index] * (64 - part) + real[index + 1] * part) >> 6) - BIAS
@@ -58,7 +58,7 @@ def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16) -> int:
     verdict = 0
     error = 0
     if not ((x + 2048) | (y + 2048)) >> 12:  # Anything 30 dB louder says nothing.
-        # How much nearer the frame lies to what was foretold than to silence, from -FLAWLESS to FLAWLESS.
+        # How much nearer the frame lies to the prediction than to silence, from -FLAWLESS to FLAWLESS.
         missed = (x - 64) * (x - 64) + y * y + 512
         gained = (x - 32) << 7
         verdict = (gained << 6) // (gained + missed + missed)
@@ -75,12 +75,12 @@ def weigh(track: ptr32, peak: ptr32, real: ptr16, imag: ptr16) -> int:
     repeating = top & int(steady > 1)
     gain = track[SEEN] + 2 if track[SEEN] + 2 < _SLOWEST_GAIN else _SLOWEST_GAIN
     if repeating & int(verdict < 0):
-        # It is there on top, whatever a vocoder or a dropout has done to its phase and level.
+        # It is the strongest peak, so it counts, whatever a vocoder or dropout did to its phase and level.
         phase = peak[PEAK_PHASE]
         frequency += change // (2 * gain)
         size += (peak[PEAK_SIZE] - size) >> 2
     elif int(steady > 0) & (1 - top) & int(moved < 3 * BIN // 2):
-        verdict = 0 - FLAWLESS  # What is in its bin belongs to the tone next door.
+        verdict = 0 - FLAWLESS  # The energy in its bin comes from a nearby tone.
     else:
         phase = (phase + 4 * error // gain) & 0xFFFF
         frequency += 6 * error // (gain * gain)

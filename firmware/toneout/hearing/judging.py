@@ -49,7 +49,7 @@ def grade_of(page: "tuple[Tone, ...]") -> int:
 
 
 def rules_out(doubt: "str | None", page: "tuple[Tone, ...]", usual_a: bool) -> bool:
-    """Whether no length of B can overcome a doubt."""
+    """Whether a doubt rules the page out, however long B lasts."""
     if doubt == "tune":
         flawed = any(tone.slides() or tone.swells or not tone.whole for tone in page)
         return flawed or page[1].before is not page[0] or not usual_a or grade_of(page) < TOPMOST_TONE
@@ -57,7 +57,7 @@ def rules_out(doubt: "str | None", page: "tuple[Tone, ...]", usual_a: bool) -> b
 
 
 def _refuse(page: "tuple[Tone, ...]", why: str, worth_a_line: bool = False) -> str:
-    """Whatever a pager would open on is always explained."""
+    """Return the reason, or NOTHING if it is not worth journaling. Tones that would open a pager always are."""
     return why if worth_a_line or timing.opens_a_pager(page) else NOTHING
 
 
@@ -132,7 +132,7 @@ class Judge:
         return _refuse(page, "too_short", not (followed or page[0].spent) and self._stands_alone(page))
 
     def _stands_alone(self, page: "tuple[Tone, ...]") -> bool:
-        """Whether tones that would not open a pager are worth a line all the same. Two notes of music are not."""
+        """Whether to journal tones that would not open a pager. Two notes of music are not worth it."""
         longest = max(page, key=lambda tone: tone.length())
         like_a_page = longest.length() >= QUICK_A_FRAMES and longest.whole
         return (
@@ -142,13 +142,13 @@ class Judge:
         )
 
     def shares_its_a(self, page: "tuple[Tone, ...]", timing_ms: tuple[int, ...]) -> bool:
-        """Whether a tone that the page before has spent was that page's B and then this page's A, in one timing."""
+        """Whether one long tone was the previous page's B and then this page's A, in the same timing."""
         first, last = page[0], page[1]
         shared = last.length() >= OUTLASTING and timing.is_own([first.length() - last.length()], timing_ms)
         return shared and last is page[-1] and not (_is_uneven(first, last) or self._around.is_alert(last.hz))
 
     def lone(self, tone: "Tone", ms: int, settled: bool) -> str:
-        """The verdict on a single tone that should last `ms`. It has only its length to show that it is no whistle."""
+        """The verdict on a single tone that should last `ms`. Only its length tells it from a whistle on the line."""
         around, length, faint = self._around, tone.length(), tone.is_faint()
         if tone.spent and (tone.spent - tone.start > LONG_TONE or tone.unspent() < BEYOND_A_B):
             return NOTHING

@@ -16,7 +16,7 @@ _ON_A_KEYPAD = 0.007  # of the frequency; any wider would take in 600.9 and 1153
 
 
 def may_be_digits(signal: "Signal", knox: "KnoxSettings") -> bool:
-    """Slow digits, with one tone of each pair much the louder, sound like a page that gives part of a code away."""
+    """Whether an unknown page may really be slow Knox digits, which must stay out of the journal."""
     if signal["event"] != "near_miss" and (signal["event"] != "page" or signal["code"] is not None):
         return False
     keypad_hz = [hz for vehicle in knox["vehicles"] for hz in TONE_SETS_HZ[vehicle[1]]]

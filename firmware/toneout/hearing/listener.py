@@ -182,7 +182,7 @@ class Hearing:
         return describe(self._buffers)
 
     def _forget(self) -> None:
-        """Take the half window before the next sample to have been silent."""
+        """Clear the last half window, as if it had been silent."""
         window(0, HOP, array("h", bytes(HOP + HOP)), 0, self._buffers.work, self._buffers.carry)
 
     def _read(self, samples: "Samples", count: int) -> None:

@@ -63,7 +63,7 @@ class Pages:
         return self._judge.due if is_open else 0
 
     def _is_finished(self, tone: "Tone", now: int) -> bool:
-        """Consider a tone, and say whether that was for the last time."""
+        """Judge a tone. Return True if it needs no further look."""
         if not tone.spent and tone.length() <= CAUTIOUS + PACE:
             self._around.link(tone)
         if not tone.before and tone.length() < SHORTEST_A and tone.grade < CLEAN_TONE:
@@ -78,7 +78,7 @@ class Pages:
         return settled and not waits
 
     def _consider(self, last: "Tone", settled: bool, now: int) -> bool:
-        """Report the page that this tone ends, if any. Return whether one of our codes may still come of it."""
+        """Report the page that this tone ends, if any. Return whether it may still become one of our codes."""
         codes = self._codes.pages
         matches = []
         begun = 0  # the most tones of a longer code that have been heard
@@ -170,7 +170,7 @@ class Pages:
         self._alerts.page_heard(page)
 
     def _spend(self, page: "tuple[Tone, ...]", last_ms: int) -> None:
-        """The last tone is spent only for its usual length, since it may run on as the first of the next page."""
+        """Mark a page's tones as used; the last only for its usual length, as it may run on as the next page's A."""
         last = page[-1]
         if len(page) == 1:
             usual = frames(max(last_ms, USUAL_LONG_MS))

@@ -35,7 +35,7 @@ _EXACT_PERCENT = const(60)  # of a tone's frames are locked, once it has started
 
 
 def _is_exact(tone: "Tone") -> bool:
-    """Whether a tone is whole and kept its phase. The tones of a short page have little else to show."""
+    """Whether a tone is unbroken and kept its phase, which is the only evidence that a short page offers."""
     locked = PERCENT * tone.locked >= _EXACT_PERCENT * (tone.length() - STARTING_FRAMES)
     return tone.whole and locked and not (tone.swells and tone.length() < PAGER_B_FRAMES)
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
     from toneout.hearing.tones import Tone, Tones
 
-LONGEST_LINK = const(47)  # frames: 1.5 s, the longest gap inside a page that no code has told us of
+LONGEST_LINK = const(47)  # frames: 1.5 s, the longest gap inside a page unless its code sets a gap
 _LONGEST_OVERLAP = const(20)  # frames for which A may ring on under B
 _APART_FRAMES = const(3)  # by which the later of two tones must begin and end later
 ONE_PITCH = const(50)  # tenths of a hertz
@@ -71,7 +71,7 @@ def _accompanies(other: "Tone", tone: "Tone", harmonics_too: bool) -> bool:
 
 
 def _claim(tone: "Tone", after: "Tone") -> tuple[bool, bool, bool, bool, int]:
-    """How good a claim a tone has to have led up to another. A page's A is long, good, close and loud."""
+    """Rank a tone as the one that led up to `after`. A page's A is long, good, close and loud."""
     close = after.start - tone.end <= BRIEF_GAP
     loud = _FAINTER * tone.size > after.size
     substantial = tone.length() >= SHORTEST_A or (close and loud and tone.grade >= TOPMOST_TONE)
@@ -117,7 +117,7 @@ class Surroundings:
         return lead
 
     def doubt(self, page: "tuple[Tone, ...]", lengths: list[int], timing_ms: tuple[int, ...]) -> "str | None":
-        """The gravest reason to doubt that these tones are a page in this timing."""
+        """The strongest reason to doubt that these tones are a page in this timing."""
         if self.is_chord(page):
             return "chord"
         if sum(PER_MILLE * tone.drift // tone.hz for tone in page) > _GLIDING * len(page):
@@ -176,7 +176,7 @@ class Surroundings:
         return False
 
     def is_chord(self, page: "tuple[Tone, ...]", in_a_tune: bool = False) -> bool:
-        """A plain page is a chord if each tone has a companion of its own. One is enough against any other."""
+        """A plain page is a chord if each tone has its own companion tone. For a weaker page, one is enough."""
         # Clipping adds harmonics to a page. But an engine's note has them too, and moves in smaller steps.
         small_step = len(page) > 1 and abs(page[0].hz - page[1].hz) * _SMALL_STEP < page[0].hz
         plain = not in_a_tune and len(page) > 1 and min(tone.grade for tone in page) >= PLAIN_TONE

@@ -120,7 +120,7 @@ def is_own(lengths: list[int], timing_ms: tuple[int, ...]) -> bool:
 
 
 def outlasting(length: int) -> int:
-    """How long a tone must last to be no A tone of about this length."""
+    """How long a tone must last to rule out its being an A tone of about this length."""
     return max(OUTLASTING, length * _OUTLASTING_PERCENT // PERCENT)
 
 

@@ -101,7 +101,7 @@ class Tone:
         self.hum = hum  # the ceiling of the background's strongest line as it began, or 0
         self.swells = False  # or dies away
         self.cut_off = False  # something louder was sounding as it ended
-        self.whole = False  # Morse and beeps are not, though a track rides over their gaps as it does over dropouts.
+        self.whole = False  # unbroken. Morse and beeps are not, though a track bridges their gaps.
         self.plain = self.top = self.seen = self.locked = self.evidence = 0
         self.earlier = (0, 0, 0, 0, 0)  # those five, of earlier tracks of this tone
         # The rest is for pages.py.

@@ -137,7 +137,7 @@ def _begin_buried(new: ptr32, evidence: int, top: int, faintest: int, tracks: ob
 
 @viper
 def _keep(track: ptr32, buffers: object, depth: int) -> int:
-    """Bring a track's state up to date with the frame that it has just had. Return 1 if there is news of it."""
+    """Update a track's state after a frame. Return 1 if the change is one to report."""
     found = ptr32(buffers.found)
     frequency = track[FREQUENCY]
     size = track[SIZE]
@@ -170,7 +170,7 @@ def _keep(track: ptr32, buffers: object, depth: int) -> int:
             track[SMALLEST] = size
         if young | int(size > track[LARGEST]):
             track[LARGEST] = size
-        # Its own bins are not to be nominated, and once it is confirmed their marks are explained.
+        # Stop its own bins from being nominated as a new tone, and once it is confirmed, clear their marks.
         votes = ptr16(buffers.votes)
         for place in range(2 * index, 2 * index + 4):
             votes[place] = BIAS
@@ -213,7 +213,7 @@ def follow_tracks(buffers: object) -> int:
             if apart == AFTERGLOW:
                 owner = SLOTS
                 break
-            rank = apart - (track[STATE] << 24)  # A stray frame's track takes nothing from a tone's.
+            rank = apart - (track[STATE] << 24)  # A confirmed track wins over one begun by a stray frame.
             if apart >= 0 and rank < nearest:
                 nearest = rank
                 owner = slot

@@ -182,6 +182,9 @@ class NtfySettings(PosterSettings):
     token: str
 
 
+WebKey = Literal["port", "names", "password_hash", "sign_in_ms", "setup_password", "setup_ms"]
+
+
 class WebSettings(TypedDict):
     port: int
     names: tuple[str, ...]

@@ -1,1 +1,1 @@
-"""The hardware seam."""
+"""Everything that touches hardware: the chips, the main loop, and starting and stopping."""

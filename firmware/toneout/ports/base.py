@@ -1,4 +1,4 @@
-"""The one seam between the firmware and hardware. A board or the simulator overrides what it has."""
+"""All that the firmware asks of hardware. A board or the simulator overrides the parts that it has."""
 
 from toneout.compat import cast
 

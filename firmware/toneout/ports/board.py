@@ -124,7 +124,7 @@ class BoardPort(Port):
             self.player.stop()
 
     def listen(self) -> None:
-        """Start the audio. From here on only audio that has been processed keeps the watchdog quiet."""
+        """Start the audio and the watchdog. From now on the board resets unless it keeps processing audio."""
         self.watchdog = machine.WDT(timeout=_WATCHDOG_MS)
         self.start_capture()
 

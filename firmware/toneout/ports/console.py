@@ -29,7 +29,7 @@ class Console:
         self.session: Session | None = None
 
     def send(self, event: "Mapping[str, object]") -> None:
-        """A computer that holds the port open without reading would stall each line for half a second."""
+        """Drop the line if the port is full: a computer that is not reading would stall us for half a second."""
         if self._writable.poll(0):
             print(json.dumps(event))
 

@@ -31,7 +31,7 @@ _CODEC_SETTINGS = (
 
 
 def without_waiting(i2s: I2S, event: int) -> None:
-    """Being polled once puts an I2S stream into the mode in which it moves what it can and returns."""
+    """Make an I2S stream non-blocking, which MicroPython does once the stream has been polled."""
     poller = select.poll()
     poller.register(i2s, event)
     poller.poll(0)
@@ -78,7 +78,7 @@ class ChipPort(BoardPort):
             self._i2s.deinit()
 
     def read_audio(self) -> "tuple[Samples | None, int]":
-        """The driver drops samples without a word, so what came is compared with the time that has passed."""
+        """The driver drops samples silently, so losses are found by comparing the count with the time passed."""
         ticks = ticks_ms()
         owed = self._owed + ticks_diff(ticks, self._polled) * 8
         count = (self._i2s.readinto(self.block) or 0) >> 1

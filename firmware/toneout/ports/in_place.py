@@ -90,7 +90,7 @@ def settle(name: str) -> None:
     for value in module.__dict__.values():
         for each in value.__dict__.values() if type(value) is type else (value,):
             if type(each) in (type(settle), type(_generator), type(_point_at_flash)):
-                _point_at_flash(id(each), id(module), table, _blocks)  # type: ignore
+                _point_at_flash(id(each), id(module), table, _blocks)
 
 
 _head = sys.modules["firmware"]

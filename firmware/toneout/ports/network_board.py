@@ -42,7 +42,7 @@ class BoardNetwork(Network):
         nic.active(True)
         if self.wifi:
             self._leave(nic)  # An ESP32 refuses settings while it is joining.
-            nic.config(pm=nic.PM_NONE)  # A dozing radio would hold an IP alert back.
+            nic.config(pm=nic.PM_NONE)  # Wi-Fi power saving would delay an IP alert.
         if wanted[2]:
             nic.ifconfig(wanted[2])
         elif self.settings and self.settings[2]:
@@ -89,7 +89,7 @@ class BoardNetwork(Network):
             try:
                 nic.config(ssid=name, key=password, security=nic.SEC_WPA_WPA2)
             except Exception:
-                nic.active(False)  # Never leave it open.
+                nic.active(False)  # Never leave an access point running without its password.
                 raise
         return nic.ifconfig()[0]
 

@@ -55,7 +55,7 @@ class Player:
         self._source, self._playing = None, False
 
     def power(self, on: bool) -> None:
-        """Follows PTT."""
+        """Switch the audio output on or off, along with PTT."""
         if not on:
             self.stop()
 
@@ -64,7 +64,7 @@ class Player:
         raise NotImplementedError
 
     def begin(self) -> None:
-        """The first blocks are queued."""
+        """Start playing. Called once the first blocks are queued."""
 
     def close(self) -> None:
         self.power(False)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _SESSION_MS = const(10_000)
 _METER_MS = const(125)
-_PIECE_BYTES = const(384)  # One a turn. An ESP32's serial adapter takes 45 ms over it, and the ring absorbs that.
+_PIECE_BYTES = const(384)  # One a turn. An ESP32's serial adapter needs 45 ms for it, which the audio ring covers.
 
 
 def _base64(data: bytes) -> str:

@@ -98,7 +98,7 @@ class ChipPort(BoardPort):
         self._wired: list[tuple[Pin, int]] | None = None
 
     def reset_cause(self) -> str:
-        """machine.reset_cause() calls every reset a watchdog's, so a register that outlasts resets holds a note."""
+        """machine.reset_cause() blames the watchdog for every reset, so the real cause is kept in a register."""
         return ("power", "watchdog", "restart")[min(2, mem32[self._scratch] & 3)]
 
     def self_test(self) -> bool:
@@ -153,7 +153,7 @@ class ChipPort(BoardPort):
         if waiting < _BLOCK:
             return _NOTHING
         tail = self._tail
-        # Two blocks at once cost the bytecode of one.
+        # Taking two blocks at once halves the overhead.
         double = waiting >= 2 * _BLOCK and tail + _BLOCK < self._size and self.tap is None
         count = _BLOCK << double
         if self._bias < 0:
@@ -182,5 +182,5 @@ class ChipPort(BoardPort):
         return self._bits
 
     def may_write(self, hearing: "Decoder") -> bool:
-        """The ring outlasts an erase only if it is nearly empty when the erase begins."""
+        """The audio ring can cover a flash erase only if it is nearly empty when the erase begins."""
         return self._waiting + ticks_diff(ticks_ms(), self._polled) * 8 < 3 * _BLOCK

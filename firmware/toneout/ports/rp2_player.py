@@ -38,7 +38,7 @@ class ChipPlayer(Player):
         self._period = 0
 
     def power(self, on: bool) -> None:
-        """The step up to the middle level is over before the transmitter is on the air."""
+        """Switch the PWM on or off. The click as it starts is over before the transmitter is on the air."""
         super().power(on)
         if on and not self._pwm:
             self._pwm = PWM(self._pin, freq=freq() >> 10, duty_u16=32768)

@@ -43,7 +43,7 @@ class Runner:
         console.poll()
         if app.now_ms >= self._collect_ms:
             self._housekeep(app.now_ms)
-        # With nothing going on, two blocks a turn halve the bytecode, and delay a page by 32 ms at most.
+        # When idle, taking two blocks a turn halves the overhead, and delays a page by 32 ms at most.
         station = app.station
         busy = station.outputs.due_ms or station.incidents.open or app.panel.changing or console.session
         self._busy_us += ticks_diff(ticks_us(), started_us)
@@ -80,11 +80,11 @@ def run() -> bool:
     """Listen until Ctrl-C; a crash resets the board. Returns True if the decoder cannot even start."""
     runner = Runner()
     try:
-        __import__("toneout.ports.starting", None, None, ("start",)).start(runner)  # type: ignore[attr-defined]
+        __import__("toneout.ports.starting", None, None, ("start",)).start(runner)
         unload("toneout.ports.starting")
         runner.listen()
     except BaseException as error:
-        # Before anything that needs memory, since the lack of it may be the cause.
+        # Turn the outputs off before anything that needs memory, since lack of memory may be the cause.
         if runner.port:
             runner.port.stop_capture()
             runner.port.rest()

@@ -1,4 +1,4 @@
-"""What a port does only at the start and when the settings change. It is loaded for that long."""
+"""What a port does only at start-up and when the settings change. It is unloaded afterwards."""
 
 import os
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def _keep_rest_table(table: bytes) -> None:
-    """Leave boot.py what it needs to rest the outputs before anything else is loaded."""
+    """Write /rest, from which boot.py turns the outputs off before anything else is loaded."""
     try:
         with open("/rest", "rb") as file:
             if file.read() == table:
@@ -75,7 +75,7 @@ def configure(port: "BoardPort", config: "Config") -> None:
                 port.start_capture()
         if pins["audio_out"] and not port.player:
             name = "toneout.ports.%s_player" % port.facts["port"]
-            port.player = __import__(name, None, None, ("ChipPlayer",)).ChipPlayer(pins["audio_out"])  # type: ignore
+            port.player = __import__(name, None, None, ("ChipPlayer",)).ChipPlayer(pins["audio_out"])
     # After the audio: on an ESP32, Wi-Fi would take the memory that I2S needs.
     if any(config[key] for key in LINK_KEYS["net"]):
         port.join_network()

@@ -23,10 +23,10 @@ def _read_json(path: str) -> "dict[str, str] | None":
 
 
 def _failed(package: str, test: str, wanted: object) -> list[str]:
-    """Known answers catch a compiler or a processor that treats viper code differently. Returns [test] or []."""
+    """Run a self-test, to catch a compiler or chip that gets viper code wrong. Return [test] if it fails, else []."""
     name = "toneout.%s.%s" % (package, test)
     try:
-        return [test] if wanted and not __import__(name, None, None, ("self_test",)).self_test() else []  # type: ignore
+        return [test] if wanted and not __import__(name, None, None, ("self_test",)).self_test() else []
     except Exception:
         return [test]
     finally:
@@ -39,7 +39,7 @@ def start(runner: "Runner") -> None:
     facts = __import__("board_facts").FACTS  # Written by the build.
     unload("board_facts")
     chip = __import__("toneout.ports." + facts["port"], None, None, ("ChipPort",))
-    runner.port = port = chip.ChipPort(facts)  # type: ignore[attr-defined]
+    runner.port = port = chip.ChipPort(facts)
     runner.reset = port.reset_cause()
 
     # Before the app, so that the test's buffers and the decoder's are never needed together.
@@ -55,7 +55,7 @@ def start(runner: "Runner") -> None:
     failed += _failed("hearing", "keypad_self_test", app.config["keypads"])
     failed += _failed("sending", "mdc_self_test", app.config["mdc"])
     if failed:
-        # It listens all the same: a doubtful decoder is better than none.
+        # Keep listening anyway: a doubtful decoder is better than none.
         app.emit("crash", "self_test", kernels=failed)
     app.troubles.set("self_test", bool(failed))
     app.troubles.set("codec", getattr(port, "codec_missing", False))
@@ -70,6 +70,6 @@ def start(runner: "Runner") -> None:
     port.listen()
     if "crash" in os.listdir("/"):
         app.step()
-        # The note goes even if the journal cannot take it: left there, it would make the next crash look like a loop.
+        # Delete the crash note even if journaling it failed, or the next crash would look like a crash loop.
         app.journal.drain()
         os.remove("/crash")

@@ -1,4 +1,4 @@
-"""After Ctrl-C or a crash, with the outputs already at rest: keep what can be kept, and say why."""
+"""After Ctrl-C or a crash, with the outputs already off: save what can be saved, and record the cause."""
 
 import gc
 import io
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def _describe(error: BaseException) -> dict[str, int | str]:
     text = io.StringIO()
-    sys.print_exception(error, text)  # type: ignore
+    sys.print_exception(error, text)
     lines = text.getvalue().strip().split("\n")
     # The build respells the names of functions, so only the module and the line mean anything.
     places = [line[7:].split(", in ")[0].replace('"', "") for line in lines if line.startswith("  File ")]
@@ -37,7 +37,7 @@ def stop(runner: "Runner", error: BaseException) -> bool:
                 app.journal.append({"event": "boot", "why": "stopped", "utc": utc, "up_ms": app.now_ms})
             app.close(not asked)
     except Exception:
-        pass  # Whatever broke the decoder may have broken its orderly end too.
+        pass  # Whatever crashed the decoder may make its shutdown fail too.
     finally:
         micropython.kbd_intr(3)
     if asked:

@@ -1,4 +1,4 @@
-"""Gives a dispatch what it is due: speakers and lights for every page, timed outputs once, the siren by the rules."""
+"""Alerts for a dispatch: speakers and lights for every page, timed outputs once, and the siren if the rules allow."""
 
 from toneout.compat import cast, const
 from toneout.station.dispatch import Dispatch
@@ -35,7 +35,7 @@ class Alerting:
     ) -> None:
         self._context, self._clock, self._incidents = context, clock, incidents
         self._outputs, self._siren, self._speakers = outputs, siren, speakers
-        self._notice: Dispatch | None = None  # The latest page, if it was no call.
+        self._notice: Dispatch | None = None  # The latest page, if it was not a call.
 
     def _request(self, page: "Page", utc: "int | None") -> "Request":
         return page.name, page.pattern, page.type, by_hours(self._context, self._clock, utc, page)
@@ -58,7 +58,7 @@ class Alerting:
         self.reconsider(call)
 
     def wake(self, call: "Incident", speakers: bool) -> None:
-        """Lights, and speakers. An all-call or a warning that is for no one company reaches them all."""
+        """Turn on the lights and speakers. An all-call or a warning without a company turns on every company's."""
         everywhere = call.group != "call" and not call.company
         if speakers:
             self._speakers.open(call.company, True, everywhere)
@@ -66,7 +66,7 @@ class Alerting:
             self._outputs.start(name)
 
     def notice(self, page: "Page", source: str, extra: "Mapping[str, object]") -> None:
-        """An announcement, a test code or a cancel code: no call, though it may be set to sound the siren."""
+        """An announcement, a test code or a cancel code. It opens no call, but may be set to sound the siren."""
         context, dispatch = self._context, self._notice
         why = dispatch and dispatch.place(page, source, context.now_ms, 0, context.config["incident"])
         repeat = why in ("repeated", "confirmed")
@@ -79,7 +79,7 @@ class Alerting:
             if page.siren:
                 request = self._request(page, self._clock.utc())
                 self._ask(request, dispatch, None, page.company, group_of(page) == "warning")
-        elif not repeat:  # Sent twice, it must not take a second call with it.
+        elif not repeat:  # A cancel code that is sent twice must not cancel a second call.
             self._cancel(page.company)
 
     def _cancel(self, company: "str | None") -> None:
@@ -112,7 +112,7 @@ class Alerting:
         context.unsaved = True
 
     def reconsider(self, call: "Incident") -> None:
-        """The dispatch has changed, or time has passed: what did not apply to it before may now."""
+        """Check the siren and timed outputs again, because the dispatch has changed or time has passed."""
         dispatch = call.dispatch
         if call in self._incidents.open:
             if (
@@ -132,7 +132,7 @@ class Alerting:
                 self._outputs.start(name)
 
     def tick(self) -> None:
-        """The sirens that wait to see whether anybody answers."""
+        """Sound the siren for calls that nobody has answered in time."""
         wait_ms = cast("int", self._context.config["siren"]["unanswered_ms"])  # Without it, no call waits.
         for call in self._incidents.open:
             held = call.dispatch.held
@@ -140,7 +140,7 @@ class Alerting:
                 self._ask(held, call.dispatch, call, call.company, call.group == "warning")
 
     def sound(self, name: str, why: str, pattern: str) -> None:
-        """A run that is for no call: a button's or a whistle's."""
+        """Sound the siren without a call: for a button or a scheduled whistle."""
         self._siren.sound(Run("siren", name, why, self._siren.blasts(pattern)))
 
     def silent_test(self, source: str) -> None:
@@ -150,7 +150,7 @@ class Alerting:
                 self._outputs.hold(output, _TEST_MS)
 
     def stop(self, why: str) -> None:
-        """A person wants no siren: neither the runs under way, nor those that the hours hold back."""
+        """Somebody pressed Stop: end the runs under way, and drop those that the hours are holding back."""
         for call in self._incidents.open:
             dispatch = call.dispatch
             if dispatch.held:

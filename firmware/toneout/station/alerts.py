@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # From the end of the stack, or from our latest page.
 _FOLLOWS_MS = const(45_000)
-_LAST_CALL_FOLLOWS_MS = const(20_000)  # Its tone comes before the voice; one long after is about something else.
+_LAST_CALL_FOLLOWS_MS = const(20_000)  # Its tone comes before the voice. A later tone is for something else.
 _EMERGENCY_MS = const(300_000)
 _CHIME_MS = const(1000)
 
@@ -34,7 +34,7 @@ class Alerts:
         self.emergency_until_ms = self.check_due_ms = 0
 
     def _follows(self, after: "str | None", within_ms: int) -> "list[Incident]":
-        """The calls that a tone speaks of: the latest, and those of other companies in the same stack."""
+        """The calls that an alert tone applies to: the latest, and other companies' calls in the same stack."""
         ends = [
             (max(call.dispatch.stack_ms, call.dispatch.paged_ms), call)
             for call in self._incidents.open
@@ -67,9 +67,9 @@ class Alerts:
                 self._speakers.open(None, meaning != "roll_call", True)
                 self._outputs.hold("chime", 2 * _CHIME_MS)
         elif meaning == "test":
-            self._speakers.open(None, False, True)  # Should it be a real emergency, the voice will say so.
+            self._speakers.open(None, False, True)  # If it is a real emergency, the dispatcher will say so.
         elif meaning in ("weather", "last_call"):
-            # No call after all. But a misread tone must not cost a real call its siren, started or waiting.
+            # It was not a call. In case the tone was misread, a siren that has started or is waiting still sounds.
             for call in calls:
                 if not (call.step or self._incidents.waits(call)):
                     self._incidents.close(call, meaning)

@@ -32,7 +32,7 @@ class Budget:
         return sum(booking[1] for booking in self.bookings.get(output, ()))
 
     def book(self, output: str, blasts: "Blasts", started_ms: int, warning: bool, manual: bool) -> "Blasts | None":
-        """Take a whole run before it starts, so that a reset cannot lose count of it. Returns the blasts allowed."""
+        """Charge a run to the budget before it starts, so that a reset cannot lose it. Return the blasts allowed."""
         self.tick()
         settings = self._context.config["siren"]
         on_ms, off_ms, count = blasts
@@ -57,12 +57,12 @@ class Budget:
         return on_ms, off_ms, count
 
     def cut(self, output: str, used_ms: int) -> None:
-        """The latest run has ended early, with this much on-time."""
+        """The latest run ended early: charge it only for `used_ms`."""
         booking = self.bookings[output][-1]
         booking[0], booking[1] = min(booking[0], self._context.now_ms), min(booking[1], used_ms)
 
     def tick(self) -> None:
-        """Give back what ran more than an hour ago. Uptime measures that, so setting the clock changes nothing."""
+        """Forget runs that are over an hour old. This goes by uptime, so setting the clock changes nothing."""
         context = self._context
         if not self.bookings:
             return

@@ -1,4 +1,4 @@
-"""The status buttons, which move calls on. A station that has none never loads this."""
+"""The status buttons: Acknowledge, Responding, On scene, In quarters. Loaded only when one is used."""
 
 from toneout.compat import const
 
@@ -18,10 +18,10 @@ _TURNOUT_SECONDS = const(80)
 def advance(
     incidents: "Incidents", alerting: "Alerting", step: int, company: "str | None", source: str, now_ms: int
 ) -> bool:
-    """Move on every call that is behind `step`, and say whether there was one."""
+    """Advance every call that has not reached `step`. Return whether there was one."""
     moved = [each for each in incidents.open if company in (None, each.company) and each.step < step]
     if step > _RESPONDING:
-        # These speak of the call that the company is out on. A call that nobody has answered is never closed by them.
+        # These apply to the call that the company is out on. They never close a call that nobody has answered.
         moved = [each for each in moved if each.step] or (moved if step == _ON_SCENE else [])
     for call in moved:
         if not call.step:

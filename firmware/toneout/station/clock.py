@@ -19,7 +19,7 @@ class Clock:
         before = self.utc()
         self._utc, self._set_ms, self.source = utc, self._context.now_ms, source
         if utc is not None and (before is None or abs(utc - before) > 5):
-            self._context.unsaved = True  # What is stored is dated by this clock.
+            self._context.unsaved = True  # The saved state carries the time, so it must be saved again.
             self._context.emit("clock", "set" if before is None else "stepped", source=source, by=utc - (before or utc))
 
     def utc(self) -> "int | None":

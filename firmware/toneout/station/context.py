@@ -1,4 +1,4 @@
-"""What every part of the station may know: the settings, the time and the inputs; and where its events go."""
+"""What all parts of the station share: the settings, the time, the inputs and the queue of events."""
 
 from toneout.compat import cast, const
 
@@ -36,7 +36,7 @@ class Context:
         return name if company and name in self.config["outputs"] else role
 
     def outputs_for(self, role: str, company: "str | None", everywhere: bool) -> "list[str]":
-        """The same as a list, which for news that concerns `everywhere` holds every company's too."""
+        """Like `output_for`, as a list. With `everywhere`, it includes every company's own output."""
         if everywhere:
             return [name for name, limits in self.config["outputs"].items() if limits[0] == role]
         return [self.output_for(role, company)]

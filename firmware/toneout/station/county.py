@@ -1,4 +1,4 @@
-"""The county's clocks. They only watch: a chime and a quicker light, and nothing that changes what a page gets."""
+"""The county's response timers. They only remind, with a chime and a faster light, and never change an alert."""
 
 from toneout.compat import const
 

@@ -23,12 +23,12 @@ if TYPE_CHECKING:
 _JOIN_MS = const(30_000)
 _OTHER_PATH_MS = const(90_000)  # Shorter than the quickest re-tone, two minutes.
 _STACK_PAUSE_MS = const(5000)  # The rest of a page once it is recognised, and the silence before the next.
-_LONGEST_STACK_MS = const(600_000)  # Tones that never stop must not swallow every later call.
+_LONGEST_STACK_MS = const(600_000)  # So that tones which never stop cannot merge all later calls into one.
 _BY_SERIOUSNESS = ("ems", "rescue", "fire", "structure")
 
 
 def code_of(page: "Page") -> str:
-    """What is sent for a page, in a form that can be stored."""
+    """A page's tones or digits, as text that can be stored."""
     return str(page.tones or page.signal)  # type: ignore[attr-defined]
 
 
@@ -40,13 +40,13 @@ class Dispatch:
         self.type = "fire"
         self.labelled = False
         self.retone = False
-        self.pulsed: list[str] = []  # The timed outputs that it has had.
+        self.pulsed: list[str] = []  # The timed outputs already started for it.
         self.held: Request | None = None  # The request that the hours hold back.
         self.run: Run | None = None
         self.stopped = False  # Whether somebody pressed Stop while its siren was held back.
 
     def sounded(self) -> bool:
-        """Whether it has had its run, or is in line for it."""
+        """Whether the siren has sounded for it, or is waiting its turn to."""
         return bool(self.run and not self.run.refused)
 
     def _stacked(self, now_ms: int, length_ms: int) -> bool:
@@ -55,7 +55,7 @@ class Dispatch:
         return bool(length_ms) and in_time and now_ms - self.began_ms <= _LONGEST_STACK_MS
 
     def tones(self, now_ms: int, length_ms: int) -> None:
-        """Anybody's tones were heard."""
+        """Note that tones were heard, ours or not: they keep the stack running."""
         if now_ms - self.began_ms <= _JOIN_MS or self._stacked(now_ms, length_ms):
             self.stack_ms = now_ms
 
@@ -76,8 +76,8 @@ class Dispatch:
         return "joined" if in_time or (stacked and self.heard) else None
 
     def add(self, page: "Page", source: str, now_ms: int) -> None:
-        """Take a page in. The dispatch is as serious as its most serious code."""
-        # A siren code says only that the siren is wanted, so its usual type gives way to any call code's.
+        """Add a page. The dispatch takes the type of its most serious code."""
+        # A siren code only asks for the siren, so any call code's type replaces its default type.
         typed = any(each[3] != "siren" for each in self.heard.values())
         if not self.heard or page.type == "structure":
             self.type = page.type
@@ -85,7 +85,7 @@ class Dispatch:
             self.type = max(self.type, page.type, key=_BY_SERIOUSNESS.index) if typed else page.type
         heard = self.heard.setdefault(code_of(page), [now_ms, now_ms, source, page.kind])
         if heard[2] == "ip" != source:
-            heard[0] = self.stack_ms = now_ms  # The network was ahead: on the air, the dispatch begins only now.
+            heard[0] = self.stack_ms = now_ms  # The network alert came first. Time it from the radio page.
         heard[1] = self.paged_ms = now_ms
         if heard[2] != source:
             heard[2] = None

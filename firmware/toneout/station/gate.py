@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _TONES_MS = const(1500)  # A decision may come just after the carrier has dropped.
 _DIGITS_MS = const(3000)  # A string is known to have ended only 2.4 s after its last digit.
 _DAY_MS = const(86_400_000)
-_EARLIER_MS = const(60_000)  # A distant dispatch is not its own evidence that the gate has failed.
+_EARLIER_MS = const(60_000)  # Audio must be this old, or a distant dispatch would count as proof of failure.
 
 
 class Gate:
@@ -27,7 +27,7 @@ class Gate:
         self.bypassed = bool(context.state.get("gate_bypassed", False))
 
     def carrier(self) -> None:
-        """The input is active, or was until now."""
+        """Note that the carrier input is active, or has just dropped."""
         self._worked, self._carrier_ms, self._audio_ms = True, self._context.now_ms, None
         self.reset()
 
@@ -43,7 +43,7 @@ class Gate:
         return lately or "carrier" in self._context.inputs
 
     def refused(self) -> None:
-        """A page of ours."""
+        """One of our pages was ignored for lack of carrier. Show trouble if the input may have failed."""
         if not self._worked or self._context.now_ms - self._carrier_ms >= _DAY_MS:
             self._troubles.set("gate", True)
 

@@ -21,8 +21,8 @@ _MAX_OPEN = const(6)
 # An incident that nobody closes is closed after this long, by its step.
 _OPEN_MS = (1_800_000, 3_600_000, 14_400_000, 43_200_000)
 _QUIET_MS = const(600_000)  # But not this soon after a re-tone.
-_TEST_MS = const(300_000)  # Time enough to press Responding, if a likely test is a call after all.
-_ON_TIME_MS = const(60_000)  # How near its time the re-tone of an answered call must come.
+_TEST_MS = const(300_000)  # Time to press Responding, in case a likely test is a real call.
+_ON_TIME_MS = const(60_000)  # The re-tone of an answered call must come this close to when it is due.
 _USUAL_RETONE_MS = const(240_000)
 
 
@@ -40,8 +40,8 @@ class Incident:
         self.started_ms = now_ms
         self.arrived_ms: int | None = None
         self.dispatch = Dispatch(now_ms)  # The latest.
-        self.codes: list[str] = []  # Those of its earlier dispatches.
-        self.sounded = False  # For one of its earlier dispatches.
+        self.codes: list[str] = []  # The codes of its earlier dispatches.
+        self.sounded = False  # Whether the siren sounded for an earlier dispatch.
         self.retones = 0
         self.likely_test = False
         self.timed = group == "call"  # Whether the county's clock runs for it.
@@ -54,7 +54,7 @@ class Incidents:
     def __init__(self, context: "Context") -> None:
         self._context = context
         self.open: list[Incident] = []
-        self._no_call: list[Incident] = []  # The last that a console tone closed, lest a repeat bring it back.
+        self._no_call: list[Incident] = []  # Last closed by a console tone. A repeat must not reopen them.
 
     def tell(self, incident: Incident, why: str, event: str = "incident", **fields: object) -> None:
         fields.setdefault("name", incident.name)
@@ -86,7 +86,7 @@ class Incidents:
             why = incident.dispatch.place(page, source, context.now_ms, length_ms, context.config["incident"])
             if why and why != "joined":
                 return incident, why
-            # Only the newest dispatch takes more codes. A siren code follows it even if an older one has just had it.
+            # Only the newest dispatch takes more codes. A siren code joins it even if an older one just had that code.
             if why and incident is ours[0] and incident in self.open:
                 joins = incident
                 if page.kind == "siren":
@@ -118,7 +118,7 @@ class Incidents:
             incident.sounded = incident.sounded or earlier.sounded()
             incident.dispatch.retone = True
             if not incident.step:
-                incident.dispatch.held = earlier.held  # It goes on waiting, though this code may not ask for it.
+                incident.dispatch.held = earlier.held  # The siren keeps waiting, even if this code does not ask for it.
         dispatch = incident.dispatch
         before = dispatch.type
         dispatch.add(page, source, context.now_ms)
@@ -131,7 +131,7 @@ class Incidents:
         return incident, why
 
     def tones(self, length_ms: int) -> None:
-        """Anybody's tones were heard, which may be part of a stack."""
+        """Note that tones were heard, ours or not: they may be part of a stack."""
         for incident in self.open:
             incident.dispatch.tones(self._context.now_ms, length_ms)
 
@@ -151,7 +151,7 @@ class Incidents:
         return old and not self._is_retone(incident)
 
     def tick(self) -> None:
-        """Close what nobody has closed."""
+        """Close calls that have been left open too long."""
         now_ms = self._context.now_ms
         for incident in self.open[:]:
             if incident.likely_test and now_ms - incident.dispatch.began_ms >= _TEST_MS and not self.waits(incident):

@@ -4,7 +4,7 @@
 - A wrong code is a string that has the tones and length of ours and has not been heard lately. Enough of them lock
   the box out, except while the station has a call open: at a fire they are other vehicles' releases.
 - With a request switch, nothing is heard, right or wrong, unless it was pressed a moment ago.
-No event carries a digit.
+No event ever contains the digits.
 """
 
 from toneout.compat import cast, const
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from toneout.station.troubles import Troubles
 
 _ONE_TIME_DIGITS = const(6)
-_MOST_LISTS = const(24)  # Counters outlive their vehicles, lest an old secret come back with its used codes.
+_MOST_LISTS = const(24)  # Counters are kept for removed vehicles, so that adding one back revives no used code.
 _GRACE_MS = const(5000)  # The key may leave its switch just after the latch has closed.
 _LIGHT_MS = const(60_000)
 
@@ -44,7 +44,7 @@ class Knox:
         self._busy = self._taken = True
 
     def _save(self) -> None:
-        # The store must get the same list again: a new one would compare equal, its parts having changed in place.
+        # Change the stored list in place: the store would see no difference in a new one, and would not save it.
         self._stored[2], self._stored[3] = self._wrong, self._key
         self._context.state.set("knox", self._stored, True)
         self._busy = True
@@ -71,7 +71,7 @@ class Knox:
         if reused_line:
             context.emit("knox", "code_reused", line=reused_line)
         elif self._wrong == 1 and (box["request_ms"] or call_open):
-            # Told only when someone may be waiting, so that other vehicles cannot push releases out of the trail.
+            # Journal this only when someone may be waiting, so that other vehicles' codes cannot crowd out releases.
             context.emit("knox", "wrong_code")
         if self._wrong in (1, box["wrong_codes"]):
             self._forget_ms = context.now_ms + box["lockout_ms"]

@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from toneout.station.siren import Siren
     from toneout.station.speakers import Speakers
 
-# How often the time is stored: while a siren is owed, and while uptime is the only measure of what is stored.
+# How often the time is saved: while a siren is still to sound, and while saved times depend on uptime alone.
 _OWED_MS = const(10_000)
 _NO_CLOCK_MS = const(300_000)
 
 
 def keep(context: "Context", clock: "Clock", incidents: "Incidents", siren: "Siren", speakers: "Speakers") -> None:
-    """Hand the store whatever has changed, or has grown old."""
+    """Pass the state to the store if it has changed, or if the saved time is out of date."""
     calls, bookings, standby_ms = incidents.open, siren.budget.bookings, speakers.standby_until_ms
     if not (context.unsaved or context.urgent or calls or bookings or standby_ms):
         return

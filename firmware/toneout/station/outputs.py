@@ -1,4 +1,4 @@
-"""Beneath the logic: no output is on unless a hold with an end is running.
+"""The safety layer under the station's logic: an output is only ever switched on for a stated time.
 
 A siren, latch, transmitter or timed output is also bounded from the moment it came on, however often the hold is
 renewed, and must then rest. A locked-out siren cannot be held at all.
@@ -31,7 +31,7 @@ class Outputs:
         return sorted(self._holds)
 
     def hold(self, name: str, ms: int) -> bool:
-        """Have an output on for `ms` from now, or as much of that as is allowed. False if it stays off."""
+        """Keep an output on for `ms` from now, or for as long as its limit allows. Return False if it stays off."""
         context = self._context
         now_ms = context.now_ms
         role, longest_ms = context.config["outputs"].get(name, ("", 0))
@@ -50,14 +50,14 @@ class Outputs:
         return True
 
     def start(self, name: str) -> None:
-        """Have an output on for the time that the settings give it."""
+        """Switch an output on for the time that the settings give it."""
         self.hold(name, self._context.config["outputs"][name][1])
 
     def release(self, name: str) -> None:
         held = self._holds.pop(name, None)
         if held:
             now_ms = self._context.now_ms
-            # A motor must not be restarted the instant it stops, nor anything that ran to its limit.
+            # A siren motor must rest before it restarts, and so must any output that ran to its limit.
             if held[1] is not None and (now_ms >= held[1] or name.startswith("siren")):
                 self._resting[name] = now_ms + _REST_MS
             self._context.emit("output", name=name, on=False)

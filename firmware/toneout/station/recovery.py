@@ -1,4 +1,4 @@
-"""After a reset, with every output at rest: what goes on. Loaded once, then dropped.
+"""Picks up after a reset, starting with every output off. Loaded once, then unloaded.
 
 - An open call gets its lights back, and its speakers if it is under 5 minutes old. Standby goes on.
 - A siren that waited for an answer or for its turn goes on, and a run that was cut in its first blast is given again,
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from toneout.station.speakers import Speakers
 
 _SPEAKERS_MS = const(300_000)
-# Two minutes. While a siren is owed the time is stored every 10 s, so on average the power went 5 s after that.
+# Two minutes. The time is saved every 10 s while a siren is pending, so the power failed 5 s later on average.
 _LONGEST_OFF_MS = const(125_000)
 _ALL_REMINDERS = const(7)
 _REMINDERS_MS = const(600_000)
@@ -53,7 +53,7 @@ def _call(
         heard[1] += shift_ms
     last.pulsed, last.held, sounded, last.stopped = details[3]
     if sounded:
-        last.run = Run("", "", "", (0, 0, 0))  # One that is over.
+        last.run = Run("", "", "", (0, 0, 0))  # Stands for a run that has finished.
     return call
 
 
@@ -66,13 +66,13 @@ def _resume(context: "Context", siren: "Siren", stored: "list[Any]", allowed: bo
     if cut and output in siren.budget.bookings and not context.config["siren"]["timer_ms"]:
         siren.budget.cut(output, blasts[0])
     if allowed and not (cut and again) and output in context.config["outputs"]:
-        # Not at once: the board has yet to finish starting, and to store that this is the second try.
+        # Wait a moment: the board must finish starting, and save that this is the second try.
         if output in siren.runs:
             siren.waiting.append(run)
         else:
             siren.runs[output] = run
     else:
-        # It may have been heard for no more than an instant, so a page that is still to come may try again.
+        # It may have sounded for only an instant, so a later page may start it again.
         run.refused = not again
         context.emit("siren", "not_after_reset", name=name, sounding=False)
     return run
@@ -87,7 +87,7 @@ def restore(
     speakers: "Speakers",
 ) -> None:
     state, settings, now_ms = context.state, context.config["siren"], context.now_ms
-    # How long the power was off is not known for these, so they count for another hour.
+    # It is not known how long the power was off, so these runs count against the budget for another hour.
     old_bookings = {output: [[0, used_ms, False]] for output, used_ms in state.get("siren_used", {}).items()}
     then_ms, then_utc, details, owed, bookings, standby_ms = state.get("station") or (
         0,

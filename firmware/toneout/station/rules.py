@@ -19,7 +19,7 @@ SOUNDS_ANYWAY = ("call_type", "retoned", "unanswered")
 def decide(
     context: "Context", request: "Request", dispatch: "Dispatch", call: "Incident | None", company: "str | None"
 ) -> str:
-    """The first rule that fits, by the name that the journal quotes. `call` is None for a mere notice.
+    """The name of the first rule that applies, as the journal quotes it. `call` is None for a notice.
 
     The siren sounds for those in SOUNDS and SOUNDS_ANYWAY, as far as its lock-out and its budget allow.
     """
@@ -31,7 +31,7 @@ def decide(
         return hours
     if dispatch.sounded() or dispatch.stopped:
         if hours in HELD_BY_HOURS or "siren_lockout" in context.inputs:
-            return hours if hours in HELD_BY_HOURS else "locked_out"  # The plainer reason, where there are two.
+            return hours if hours in HELD_BY_HOURS else "locked_out"  # If both apply, give the hours as the reason.
         return "kept_stopped" if dispatch.stopped else "already_sounded"
     nothing_new = call and call.sounded and all(code in call.codes for code in dispatch.heard)
     if call and nothing_new and call.group != "warning" and not settings["on_retone"]:
@@ -55,7 +55,7 @@ def out_of_service(context: "Context", company: "str | None") -> bool:
 
 
 def by_hours(context: "Context", clock: "Clock", utc: "int | None", page: "Page | None" = None) -> str:
-    """What the hours say of a page at some time; with no page, what the siren's own hours say."""
+    """Whether the hours allow a page's siren at this time, as a reason. With no page, the [siren] hours."""
     settings = context.config["siren"]
     wanted = getattr(page, "siren", True)
     if not wanted:
@@ -67,7 +67,7 @@ def by_hours(context: "Context", clock: "Clock", utc: "int | None", page: "Page 
         hours = settings["hours"]
     if utc is None:
         if hours == () and not settings["exceptions"]:
-            return "outside_hours"  # "Never" needs no clock.
+            return "outside_hours"  # Empty hours mean never, whatever the time.
         return "clock_unknown" if settings["unknown_clock"] else "clock_unknown_silent"
     if utc < (context.state.get("quiet_until", None) or 0):
         return "quiet"

@@ -41,7 +41,7 @@ class Schedule:
         self._context, self._alerting, self._siren, self._troubles = context, alerting, siren, troubles
         self._last: tuple[int, int] | None = None  # The UTC minute and the local minute.
         self._testing = False  # Whether it is the time of a test.
-        self._awaiting = False  # Whether we have listened since that time began, and heard no page.
+        self._awaiting = False  # Whether we have listened since the test's time began, and heard no page yet.
         self._tested: list[tuple[str | None, str]] = []  # The (company, group) of each page heard in it.
         self._voice_seconds = 0
         self._was_out = False
@@ -76,7 +76,7 @@ class Schedule:
         if not self._testing:
             self._tested = []
         if not last or not 0 <= utc_minute - last[0] <= 2:
-            # At boot, or after the clock was set, what was jumped over is not made up for.
+            # Whistles and tests that were skipped by a restart or by setting the clock are not made up.
             self._awaiting = self._awaiting and self._testing
             return
         if utc_minute == last[0]:

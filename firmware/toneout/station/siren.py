@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _RETRY_MS = const(100)
 _MAX_WAITING = const(8)
 _SHARED_MS = const(30_000)  # Companies that are toned together and have one siren need only one run of it.
-_GLITCH_MS = const(150)  # 0.1 s, and the time that the panel takes to believe that a switch has opened.
+_GLITCH_MS = const(150)  # 0.1 s, plus the panel's debounce time.
 _PULSE_MS = const(1000)  # For the Start and Cancel inputs of a siren's own timer.
 _TIMER_START_MS = const(15_000)  # What counts as the first blast of a siren with its own timer.
 
@@ -24,11 +24,11 @@ _TIMER_START_MS = const(15_000)  # What counts as the first blast of a siren wit
 class Run:
     def __init__(self, output: str, name: str, why: str, blasts: "Blasts", warning: bool = False) -> None:
         self.output, self.name, self.why, self.warning = output, name, why, warning
-        self.asked = self.blasts = blasts  # (on_ms, off_ms, how many), before and after the budget has had its say
+        self.asked = self.blasts = blasts  # (on_ms, off_ms, how many): as asked for, and as the budget allows
         self.calls: dict[str | None, int] = {}  # By company: the number of the call that it sounds for.
         self.started_ms: int | None = None
         self.due_ms = 0
-        self.owed = True  # Until its first blast is over, a reset does not end it.
+        self.owed = True  # True until its first blast is over. Until then it restarts after a reset.
         self.again = False  # Whether a reset has cut it once already.
         self.refused = False
         self.drew = False  # Whether current has been sensed during it.
@@ -39,7 +39,7 @@ class Siren:
         self._context, self._outputs, self.budget = context, outputs, budget
         self.runs: dict[str, Run] = {}  # By output name: the run that is sounding, or about to.
         self.waiting: list[Run] = []
-        self.locking_ms: int | None = None  # When the lock-out came on, until it is known to be no glitch.
+        self.locking_ms: int | None = None  # When the lock-out came on; None once it has outlasted a glitch.
 
     def _tell(self, run: Run, why: str, **fields: object) -> None:
         self._context.emit("siren", why, name=run.name, sounding=False, **fields)
@@ -56,7 +56,7 @@ class Siren:
         return min(on_ms, settings["longest_ms"]), off_ms, count
 
     def sound(self, run: Run) -> Run:
-        """Start a run, put it in line, or journal why not. Returns the run that serves."""
+        """Start a run, queue it, or journal why not. Return the run that sounds for it, which may be a shared one."""
         context = self._context
         ahead = self.runs.get(run.output)
         context.unsaved = True
@@ -81,7 +81,7 @@ class Siren:
         return run
 
     def _serves(self, ahead: Run, run: Run) -> bool:
-        """Whether the run in progress will do for another. It never does for two dispatches of one company."""
+        """Whether a new run can share the one in progress. Two dispatches of one company never share."""
         if ahead.warning != run.warning or ahead.blasts[:2] != run.blasts[:2]:
             return False
         if not run.calls:
@@ -106,7 +106,7 @@ class Siren:
         self._line_up(run, True)
 
     def lengthen(self, run: Run, name: str, blasts: "Blasts") -> bool:
-        """A later code of the dispatch has a longer pattern. The run takes it, unless its first blast has ended."""
+        """Switch a run to the longer pattern of a later code, unless its first blast has already ended."""
         in_line = run in self.waiting or self.runs.get(run.output) is run
         longer = blasts[0] * blasts[2] > run.asked[0] * run.asked[2]
         # A blast that is sounding can be drawn out, but not made shorter.
@@ -134,7 +134,7 @@ class Siren:
         self._outputs.hold("siren_cancel" + output[5:], _PULSE_MS)  # Only a siren with a timer has this output.
 
     def stop(self, why: str, only: "str | None" = None, spared: "list[int] | None" = None) -> None:
-        """End every run, or those of one siren. A cancel code names the calls that are `spared`, as warnings are."""
+        """End every run, or those of one siren. A cancel code leaves warnings and the `spared` calls sounding."""
         context = self._context
         for run in list(self.runs.values()) + self.waiting:
             if only not in (None, run.output):
@@ -176,7 +176,7 @@ class Siren:
                 run.due_ms = 0
 
     def advance(self) -> None:
-        """Start each blast that is due. Its end is the output's hold running out."""
+        """Start each blast that is due. A blast ends by itself, when the output's on-time runs out."""
         now_ms = self._context.now_ms
         if self.locking_ms is not None:
             if now_ms - self.locking_ms >= _GLITCH_MS:
@@ -194,7 +194,7 @@ class Siren:
             run.due_ms = context.now_ms + _RETRY_MS
             return False
         allowed = self.budget.book(run.output, run.blasts, context.now_ms, run.warning, run.why == "manual")
-        context.urgent = True  # On flash before the relay closes, since the motor may dip the power.
+        context.urgent = True  # Save before the relay closes, since the motor may dip the power.
         if not allowed:
             self._refuse(run, "over_budget")
             self._next(run)

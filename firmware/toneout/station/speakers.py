@@ -1,4 +1,4 @@
-"""Speakers open for a page and stay open through the voice. By day they may monitor; a mute always runs out."""
+"""Speakers open for a page and stay open through the voice. They may also monitor by day. Muting always expires."""
 
 from toneout.compat import const
 

@@ -1,6 +1,6 @@
 """The station: signals, inputs and the time go in; events, among them the switching of outputs, come out.
 
-This only builds the parts and hands each its work. One that the settings do not ask for is never loaded.
+This builds the parts and passes each its work. A part that the settings do not need is never loaded.
 """
 
 from toneout.compat import MICROPYTHON, cast, const, unload
@@ -159,7 +159,7 @@ class Station:
             self._alerts.interpret(signal)
         else:
             coded = self._coded(event, signal)
-            # A string might be a Knox code, or nearly one, so only dispatch's reply to the radio is repeated.
+            # Digits might be a Knox code, or close to one, so the only ones reported are dispatch's reply to us.
             if not (event == "dtmf" and self.knox) or signal["digits"] == (
                 self.config["radio"] and self.config["radio"]["reply"]
             ):
@@ -191,7 +191,7 @@ class Station:
         self._paged(page, source, 0, extra)
 
     def _paged(self, page: "Page", source: str, length_ms: int, extra: "Mapping[str, object]") -> None:
-        schedule = None if source == "ip" else self._schedule  # A test is of the radio's path.
+        schedule = None if source == "ip" else self._schedule  # Scheduled tests check the radio, not the network.
         if page.kind == "all_call" and self.speakers.standby_until_ms:
             self.speakers.toggle_standby("all_call")
         if page.kind in ("call", "siren", "all_call"):

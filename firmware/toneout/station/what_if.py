@@ -1,4 +1,4 @@
-"""The phone's "What if": a lone page at some time, put to the same rules as a real one."""
+""" "What if" on the board's page: tries a single page at a chosen time against the same rules as a real one."""
 
 from toneout.station.incidents import Incident, group_of
 from toneout.station.rules import SOUNDS, SOUNDS_ANYWAY, by_hours, decide

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from toneout.store.ring import Ring
 
 
-# Letter and 4 KiB blocks of each ring: calls, Knox, the board's own affairs, other traffic on the channel.
+# Each ring's letter and size in 4 KiB blocks: calls, Knox, the board's own events, other traffic on the channel.
 # With the folder's own blocks they come to 400 KiB.
 RINGS = (("c", 72), ("k", 8), ("s", 7), ("t", 6))
 _CALLS = const(0)
@@ -49,7 +49,7 @@ def _ring_of(event: "Event") -> int:
 
 
 def _borrow(name: str) -> "Any":
-    """A module of the store, which leaves the heap again as soon as the caller has done with it."""
+    """Import a module of the store for one use. Its memory is freed when the caller is done with it."""
     name = "toneout.store." + name
     try:
         return __import__(name, None, None, ("",))
@@ -74,7 +74,7 @@ class Journal:
         except OSError:
             self.failed = True
         self.confirmed_id = self.last_id
-        self._newest = [self.last_id] * len(RINGS)  # For each ring, an id that nothing in it is above.
+        self._newest = [self.last_id] * len(RINGS)  # For each ring, an upper bound on the ids in it.
 
     def _reserve(self) -> None:
         if self._reserved - self.last_id < _RESERVE // 2:
@@ -135,7 +135,7 @@ class Journal:
         )
 
     def _make_room(self) -> bool:
-        """Today's call matters more than the oldest one. The Knox trail is never given up."""
+        """Free flash by dropping the oldest entries. Knox entries are never dropped for this."""
         try:
             freed = any(self._ring(ring).drop_oldest() for ring in (_TRAFFIC, _SYSTEM, _CALLS))
         except (OSError, MemoryError):

@@ -18,7 +18,7 @@ LONGEST_LINE = 2048
 
 
 def is_ours(name: str) -> bool:
-    """Whether a file is the journal's. A copy of the folder on a computer gathers others."""
+    """Whether a file belongs to the journal. A copy of the folder on a computer may hold other files too."""
     return name[:2] == "j1" and len(name) in (11, 20) and not name[3:].strip("0123456789abcdef-")
 
 
@@ -40,7 +40,7 @@ def highest_id(files: "Folder") -> int:
     markers = names_of(files, "n")
     if markers:
         return int(markers[-1][3:11], 16)
-    # Should the marker have been deleted, go far past what any segment can hold.
+    # If the marker file was deleted, skip ahead by more ids than any segment can hold.
     return max([int(name[3:11], 16) + 1000000 for name in names_of(files, "")] + [0])
 
 

@@ -28,7 +28,7 @@ def _body(line: bytes) -> bytes:
 
 
 def _bodies(line: bytes) -> "list[bytes]":
-    """What is whole in a line: one body; or where a line end was lost, the bodies on either side of the damage."""
+    """The intact records in a line: usually one, but two if damage removed the line break between them."""
     line = line.rstrip(b"\n")
     body = _body(line)
     if body:

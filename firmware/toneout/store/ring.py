@@ -50,13 +50,13 @@ def _fitted(event: "Event") -> "Event":
 
 
 class Ring:
-    """Serves for one write: all that it knows it takes from the files, so a failed write confuses nothing."""
+    """Used for one write only. It rereads its state from the files, so a failed write leaves nothing stale."""
 
     def __init__(self, files: "Folder", letter: str, blocks: int) -> None:
         self.files = files
         self.letter = letter
         self._blocks = blocks
-        # Files are fewer in a large ring, and less goes at a time from a small one.
+        # A large ring uses larger files, to have fewer. A small one uses smaller files, to lose less at each wrap.
         self._span = 2 if blocks > 16 else 1
         self._grew = False
         self._words = self._segment = ""

@@ -142,7 +142,7 @@ class Section:
         return value if value is None or secret else value.strip()
 
     def identifier(self, key: str, longest: int) -> str:
-        """A name that can also stand as a key, under [pins] for one."""
+        """A name that can also be used as a key, for example under [pins]."""
         name = self.text(key, REQUIRED, longest).lower()
         if not all(c in "abcdefghijklmnopqrstuvwxyz0123456789_" for c in name):
             self.refuse(key, "may hold only letters, digits and _, not " + shown(name))

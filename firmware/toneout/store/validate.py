@@ -34,9 +34,9 @@ def _read(name: str, root: Section, config: "Mapping[str, object]", board: "Boar
     module = "toneout.store.sections." + name
     root.breathe()
     try:
-        return __import__(module, None, None, ("read",)).read(root, config, board)  # type: ignore[attr-defined]
+        return __import__(module, None, None, ("read",)).read(root, config, board)
     finally:
-        unload("toneout.store.sections")  # With those that it borrowed from, since a board has no room for them all.
+        unload("toneout.store.sections")  # All the readers: a board has no room to keep them loaded.
 
 
 def validate(

@@ -37,7 +37,7 @@ SHARED = (
 WIFI = ("wifi", "wifi_password")  # Of [network]; the page can set these, and read only the name.
 _EVENTS_A_REPLY = const(60)
 _MOST_EDITS = const(400)
-_VALIDATOR_BYTES = const(30_000)  # Its code and its result, and room to spare in a heap that is in pieces.
+_VALIDATOR_BYTES = const(30_000)  # For its code and its result, plus a margin for a fragmented heap.
 _IP_MODULES = "dns http ip_alert mqtt mqtt_packets net net_link ntfy outbox signing sntp webhook"
 _DECODER_BYTES = const(10_000)  # Several times what one call allocates.
 
@@ -61,7 +61,7 @@ def _settings(site: "SiteState", setup: "Setup") -> "Iterator[str]":
         "hours": config["siren"]["hours"],
         "unless": [config["siren"][key] for key in ("unanswered_ms", "retoned", "types")],
     }
-    cast("dict[str, object]", setup).clear()  # The board's file and the zone's table take a quarter of it.
+    cast("dict[str, object]", setup).clear()  # Frees memory: the board's file and the zone's table are large.
     yield json.dumps(facts)[:-1] + ',"document":{"station":' + json.dumps(document["station"])
     for key in SHARED[1:]:
         value = document.get(key)
@@ -132,7 +132,7 @@ async def _edited(connection: "Connection", document: "Document", count: object,
 
 
 def _undone(app: "WebApp", setup: "Setup") -> None:
-    """Take back from the setup before this one only what the page could have changed."""
+    """Restore from the previous setup only the settings that the page could have changed."""
     document = setup["document"]
     if setup.get("last_change") in (None, "new_password"):
         raise Refused(409, "nothing_to_undo")
@@ -177,7 +177,7 @@ async def _change(connection: "Connection", name: str, argument: object) -> None
 
 
 def _make_room(app: "WebApp") -> None:
-    """A Pico W with everything on cannot hold a change beside its IP links. Their events wait in the journal."""
+    """Stop the IP links if memory is short, as on a Pico W with everything on. Their events wait in the journal."""
     files = app.port.files
     size = files.size(CURRENT) if CURRENT in files.listdir() else 0
     if MICROPYTHON and gc.mem_free() < _VALIDATOR_BYTES + 3 * size:

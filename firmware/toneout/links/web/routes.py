@@ -28,7 +28,7 @@ http = Microdot()
 
 
 def _is_ours(connection: "Connection", headers: "Mapping[str, str]") -> bool:
-    """Another site can point its own name at our address, but not an address, a bare name or a .local one."""
+    """Guard against DNS rebinding: accept only an IP address, a bare or .local name, or a configured name."""
     host = headers.get("host", "").lower()
     name = host.split(":")[0].rstrip(".")
     local = "." not in name or name.endswith(".local") or not name.strip("0123456789.")
@@ -122,7 +122,7 @@ async def _api(request: "Request", connection: "Connection", name: str) -> "Mapp
     if name == "status":
         return _status(connection, signed_in)
     posted = request.method == "POST"
-    # No form can send this type, and a script on another site must first ask leave, which is never given.
+    # A form cannot send this content type, and a script on another site needs a CORS grant, which we never give.
     if posted and not request.headers.get("content-type", "").startswith("application/json"):
         raise Refused(415, "bad_request")
     body = (await connection.value(dict) or {}) if posted else {}

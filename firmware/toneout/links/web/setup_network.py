@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from toneout.links.interface import SiteState
 
 _FILE = "setup-network.txt"
-# 32 signs that cannot be mistaken for each other in handwriting; twelve of them make 60 bits.
+# 32 characters that are hard to confuse in handwriting; twelve of them make 60 bits.
 _SIGNS = "abcdefghijkmnpqrstuvwxyz23456789"
 
 
@@ -40,7 +40,7 @@ def switch(site: "SiteState", wanted: bool) -> None:
         return
     name, password = credentials(app.port.files, os.urandom)
     open_ms = site.setting("setup_ms", 900_000)
-    # The end is fixed first, so that a network that half opens is closed too.
+    # Set the closing time first, so that the network is closed even if opening it fails halfway.
     site.setup_until_ms = app.now_ms + open_ms
     address = network and network.access_point(name, site.setting("setup_password") or password)
     # A board with a cable has no network of its own to offer, so the station's network stands in.

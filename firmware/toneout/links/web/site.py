@@ -1,4 +1,4 @@
-"""What outlives a request. Requests are answered one at a time, which bounds the heap and the network's buffers."""
+"""State kept between requests. They are answered one at a time, which bounds the heap and the network's buffers."""
 
 import asyncio
 import gc
@@ -10,11 +10,12 @@ from toneout.links.web.connection import Connection, Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Mapping
+    from collections.abc import Callable
     from typing import Any
 
     from microdot.microdot import Microdot
 
+    from toneout.interfaces.config import WebKey
     from toneout.interfaces.devices import File
     from toneout.interfaces.links import WebApp
     from toneout.links.interface import ClientReader, ClientWriter, Task
@@ -39,15 +40,15 @@ class Site:
         self.wrong_guesses = self.locked_until_ms = self.setup_until_ms = self._paused_until_ms = 0
         # Who may choose a password without knowing the old one: the start of their address, or None for nobody.
         self.setup_clients: str | None = None
-        # Counts changes, so that one officer's edit cannot land on another's. After a restart no old count fits.
+        # Counts changes, so that one officer's edit cannot overwrite another's. A restart picks a random start.
         self.revision = int.from_bytes(os.urandom(3), "big")
         self._held_ms: int | None = None
         self._turn = asyncio.Lock()
         self._routes: Microdot | None = None
 
-    def setting(self, key: str, default: object = None) -> "Any":
+    def setting(self, key: "WebKey", default: object = None) -> "Any":
         web = self.app.config["web"]
-        return cast("Mapping[str, object]", web)[key] if web else default
+        return web[key] if web else default
 
     def tick(self) -> None:
         now_ms = self.app.now_ms
@@ -85,7 +86,7 @@ class Site:
         connection = None
         try:
             if len(self.connections) >= _MOST_CONNECTIONS:
-                # Browsers open sockets that they never use. The oldest of those makes room; else the newcomer goes.
+                # Browsers open sockets that they never use. Close the oldest of those, or else refuse this one.
                 idle = [other for other in self.connections if not other.ready]
                 if not idle:
                     return

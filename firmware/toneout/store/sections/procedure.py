@@ -26,7 +26,7 @@ def _minutes(section: Section, key: str, most: int) -> tuple[int, ...]:
 def _incident(incident: Section) -> "IncidentSettings":
     retone_ms = incident.duration_ms("retone_minutes", 0, 0, 30) or None
     next_company_ms = incident.duration_ms("next_company_minutes", 0, 0, 60)
-    # A re-tone comes after dispatch has tried the radio, so always somewhat late, as does the next company's.
+    # Dispatch tries the radio before it re-tones or calls the next company, so both come a little late.
     same_call_ms = incident.duration_ms("same_call_minutes", ((retone_ms or 240_000) + _LATE_MS) / 60_000, 0.5, 60)
     responding_ms = _minutes(incident, "responding_minutes", 3)
     checks_ms = _minutes(incident, "check_minutes", 6)

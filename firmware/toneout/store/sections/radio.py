@@ -16,7 +16,7 @@ _UNIT_IDS = {
     "dtmf": (_DIGITS + "ABCD", 6, "1 to 6 keypad digits (0-9, A-D)"),
     "morse": (_DIGITS + _LETTERS, 8, "1 to 8 letters and digits"),
 }
-# Units numbered in ones, tens or hundreds, decimal or hexadecimal, all spread over a prime number of slots.
+# The number of slots is prime, so that units numbered in ones, tens or hundreds still get different slots.
 _SLOTS = 11
 _SLOT_MS = 350  # time for one transmitter to come up and the next station to notice
 
