@@ -10,8 +10,10 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import chromium, desk, phone  # noqa: F401
-from tests.support.mosquitto import Mosquitto, wait_for
+from tests.support.county import NEW, tell
+from tests.support.mosquitto import Mosquitto, free_port, wait_for
 from tests.support.online import PASSWORD, Online, county_file, county_service, mqtt_section
+from tests.support.phones import push_server
 from tests.support.station import FIRE
 
 IDS = ("station-35", "station-36")
@@ -159,3 +161,24 @@ def test_a_dead_station_and_a_dead_broker_show(world, desk):  # noqa: F811
     expect(tile(desk, "station-36")).to_contain_text("Listening")
     desk.route("**/api/board*", lambda route: route.abort())
     expect(desk.locator("#faults")).to_contain_text("No contact with the county service")
+
+
+def test_a_failing_relay_is_explained_and_can_be_tested(tmp_path, phone):  # noqa: F811
+    with push_server() as push:
+        push.answer = lambda p: (401, {})
+        path = county_file(tmp_path, free_port(), more=f'[[relay]]\nname = "{HOSTILE}"\nurl = "{push.url}/hush"\n')
+        with county_service(path, connected=False) as county:
+            tell(county, **NEW, id=1)
+            sign_in(phone, county)
+            expect(phone.locator("#faults")).to_contain_text(
+                f"Cannot deliver to {HOSTILE}: the server refused the pass"
+            )
+            phone.get_by_role("button", name="Relays").click()
+            expect(phone.locator("#relays")).to_contain_text("HTTP 401")
+            push.answer = lambda p: None
+            phone.get_by_role("button", name="Send test to").click()
+            expect(phone.locator("#relays")).to_contain_text(f"Delivered to {HOSTILE}.")
+            expect(phone.locator("#faults")).not_to_contain_text("Cannot deliver")
+            phone.keyboard.press("Escape")
+            assert "hush" not in phone.content()
+            assert phone.evaluate("document.documentElement.scrollWidth <= innerWidth")

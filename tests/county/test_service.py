@@ -19,6 +19,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
+from tests.support.county import NEW, ask, kinds, sign_in, tell
 from tests.support.mosquitto import Mosquitto, free_port, wait_for
 from tests.support.online import KEY, PASSWORD, county_file, county_service, mqtt_section, online
 from tests.support.outside import ROOT, toneout
@@ -27,32 +28,8 @@ from toneout_host.county import passwords
 from toneout_host.county.history import History, Record
 from toneout_host.county.relays import notification
 from toneout_host.county.settings import load_settings
+from toneout_host.county.sign_in import Sessions
 from toneout_host.errors import InputError
-
-NEW = {"event": "incident", "why": "new", "name": "Fire", "kind": "call", "incident": 1, "epoch": "e", "late": False}
-
-
-def ask(url, path, body=None, cookie="", own=True):
-    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
-        headers = {"Cookie": cookie, **({"X-Toneout": "county"} if own else {})}
-        connection.request("GET" if body is None else "POST", path, None if body is None else json.dumps(body), headers)
-        response = connection.getresponse()
-        response.text = response.read().decode()
-    return response
-
-
-def sign_in(url, name="dispatch"):
-    return ask(url, "/api/sign-in", {"name": name, "password": PASSWORD}).getheader("Set-Cookie").split(";")[0]
-
-
-def tell(county, station="station-35", **event):
-    county.receive(f"toneout/{station}/status", b'{"online": true}', False)
-    county.receive(f"toneout/{station}/event", json.dumps(event).encode(), False)
-
-
-def kinds(county):
-    with county.lock:
-        return [record.event.get("why") for record in county.history.before(2**62, None, 1000)][::-1]
 
 
 @pytest.fixture
@@ -85,6 +62,19 @@ def test_nothing_but_the_page_itself_is_served_without_a_sign_in(path):
         assert ask(url, "/api/board", cookie=cookie).status == 401
         guesses = [ask(url, "/api/sign-in", {"name": "dispatch", "password": n}).status for n in range(7)]
         assert guesses == [401] * 5 + [429] * 2
+
+
+def test_a_right_password_buys_no_more_guesses(path):
+    with county_service(path, connected=False) as county:
+
+        def attempt(name, password):
+            return ask(county.url, "/api/sign-in", {"name": name, "password": password}).status
+
+        answers = [(attempt("dispatch", "wrong"), attempt("watcher", PASSWORD)) for _ in range(6)]
+        assert answers == [(401, 200)] * 4 + [(401, 429), (429, 429)]
+        sessions = Sessions(county)
+        waits = [sessions.wait_seconds(f"2001:db8::{number}") for number in range(6)]
+        assert waits[-1] and not any(waits[:-1]) and not sessions.wait_seconds("2001:db8:1::1")
 
 
 def test_a_restart_keeps_calls_and_sign_ins_until_the_password_changes(path):
@@ -225,6 +215,13 @@ def test_a_history_of_format_1_is_read_and_a_foreign_file_left_alone(tmp_path):
         (KEY, "secret", "at least 16 characters"),
         ('"station-35"', '"Station 35"', "id must be the id in the station's topics"),
         ("[web]", '[[relay]]\nurl = "nonsense://secret"\n[web]', "url is not an address that Apprise understands"),
+        ("[web]", "[[relay]]\nurl = ntfy://secret\n[web]", "line"),
+        ("[web]", '[[relay]]\nurl = "ntfy://secret\n[web]', "line"),
+        ("[web]", '[[relay]]\nurl = ["ntfy://secret"]\n[web]', "url must be"),
+        ("[web]", '[[relay]]\nulr = "ntfy://secret"\n[web]', "ulr"),
+        ("[web]", '[[relay]]\n"ntfy://secret"\n[web]', "line"),
+        ("[county]", 'relay = "ntfy://secret"\n[county]', "relay"),
+        ("[county]", 'relay = ["ntfy://secret"]\n[county]', "relay"),
         ("[broker]", '[broker]\nca_file = "missing.pem"', "ca_file cannot be read"),
         ("[broker]", '[broker]\nhost = "mqtt://me:secret@host"', "host must name a host"),
     ],

@@ -74,3 +74,10 @@ def test_the_voice_goes_to_those_that_were_told_and_want_it():
     news.of({**NEW, "time": "2027-01-13T05:59:50+09:00"}, "Station 35", at=0)
     [(message, names)] = news.voice(NEW, Path("call.mp3"))
     assert names == ["relay 1"] and message.worded(message.at + 5)[1] == "Dispatch's voice for Fire. (05:59:50)"
+
+
+def test_an_upgrade_that_the_station_also_reports_is_told_once():
+    news = news_for("")
+    events = [{**NEW, "type": "ems"}, {**NEW, "why": "joined"}, {**NEW, "why": "upgraded"}]
+    events.append({**NEW, "why": "upgraded", "type": "structure"})
+    assert [len(news.of(event, "Station 35")) for event in events] == [1, 1, 0, 1]

@@ -84,3 +84,14 @@ def test_codes_and_hours_may_be_typed_loosely():
         '[[relay]]\nurl = " ntfy://a "\ncodes = " FIRE "\nhours = "weekdays 6pm to 6am"', codes=["Fire"]
     )
     assert relay.takes_code("Fire") and not relay.takes_code("Medical") and relay.hours == ((31, 1080, 1800),)
+
+
+@pytest.mark.parametrize("server", ["ntfys://ntfy.sh/", "ntfy://localhost:8080/"])
+@pytest.mark.parametrize(
+    ("topic", "warned"),
+    [("Station 35", True), ("Station%2035", True), ("app", True), ("a/app", True), ("x" * 65, True), ("st-35/", False)],
+)
+def test_a_topic_that_ntfy_would_refuse_is_warned_of(server, topic, warned):
+    problems, warnings = [], []
+    read_relays(Section({"relay": [{"url": server + topic}]}, (), problems, warnings))
+    assert not problems and bool(warnings) == warned

@@ -127,14 +127,52 @@ def test_retry_after_holds_back_new_calls_too(push):
     assert push.tried[1].at - push.tried[0].at >= 2 and sorted(push.texts("a")) == ["Fire", "Medical"]
 
 
-def test_calls_are_urgent_unless_late_or_the_address_says_otherwise(push):
+def test_a_new_call_does_not_wait_out_the_pause_after_a_server_is_back(push):
+    push.answer = lambda p: (503, {})
+    with delivering(f"{push.url}/a") as delivery:
+        delivery.send(call("Old", at=time.time() - 44))
+        wait_for(delivery.faults)
+        with delivery._changed:
+            delivery._lanes["relay 1"][0].line._paused_until += 3600
+        push.answer = lambda p: None
+        delivery.send(call("New"))
+        wait_for(lambda: not delivery.waiting())
+    assert [(each.title, "New" in each.message) for each in push.taken] == [
+        ("Station 35", True),
+        ("LATE: Station 35", False),
+    ]
+
+
+def test_a_message_that_is_given_up_is_reported(push, monkeypatch):
+    push.answer = lambda p: (503, {})
+    with delivering(f"{push.url}/a") as delivery:
+        delivery.send(call("Fire"))
+        wait_for(delivery.faults)
+        monkeypatch.setattr("toneout_host.delivery.line.GIVE_UP_SECONDS", 0)
+        wait_for(lambda: not delivery.waiting())
+    assert [each.sentence.split("). ")[1] for each in delivery.changes] == ["Trying again.", "It was not sent."]
+
+
+def test_a_stop_waits_for_an_answer_that_is_on_its_way(push, tmp_path):
+    push.answer = lambda p: time.sleep(0.2)
+    with delivering(f"{push.url}/a", path=tmp_path / "queue") as delivery:
+        delivery.send(call("Fire"))
+        wait_for(lambda: push.tried)
+    with delivering(f"{push.url}/a", path=tmp_path / "queue") as delivery:
+        wait_for(lambda: not delivery.waiting())
+    assert push.texts("a") == ["Fire"]
+
+
+def test_calls_are_urgent_unless_long_past_or_the_address_says_otherwise(push):
     with delivering(f"{push.url}/a", f"{push.url}/b?priority=low") as delivery:
-        for message in (call("Fire"), Message("Station 35", "Trouble"), call("Old", at=time.time() - 40)):
+        late = [call("Fire", at=time.time() - seconds) for seconds in (40, 700)]
+        for message in (call("Fire"), Message("Station 35", "Trouble"), *late):
             delivery.send(message)
             wait_for(lambda: not delivery.waiting())
     assert [(each.title, each.priority) for each in push.taken if each.topic == "a"] == [
         ("Station 35", "max"),
         ("Station 35", None),
+        ("LATE: Station 35", "max"),
         ("LATE: Station 35", None),
     ]
     assert {each.priority for each in push.taken if each.topic == "b"} == {"low"}

@@ -73,9 +73,10 @@ def county_file(folder, broker_port, stations=("station-35",), more=""):
 
 @contextmanager
 def county_service(path, connected=True):
-    """The service on a thread of its own; its `url` is the page's address."""
-    county = County(load_settings(path), say=lambda text: None)
-    county.url = None
+    """The service on a thread of its own; its `url` is the page's address, and `said` its log."""
+    said = []
+    county = County(load_settings(path), say=said.append)
+    county.url, county.said = None, said
     running = []
 
     async def main():

@@ -5,11 +5,14 @@ import os
 import signal
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from toneout_host.errors import InputError
+from toneout_host.errors import InputError, ToolError
+
+if TYPE_CHECKING:
+    from toneout_host.county.settings import Settings
 
 
 def _create(path: Path) -> None:
@@ -36,6 +39,36 @@ def _hash_password() -> None:
     print(f'password = "{hash_password(password)}"')
 
 
+def _check(settings: "Settings") -> None:
+    from toneout_host.delivery import describe
+
+    counts = f"stations: {len(settings.stations)}, users: {len(settings.users)}, relays: {len(settings.relays)}"
+    print(f"{settings.name} is in order ({counts}).")
+    for relay in settings.relays:
+        print(f"  {relay.name}: {describe(relay.service, voice=False)}")
+
+
+def _test_relays(settings: "Settings", names: list[str]) -> None:
+    from toneout.store.section import suggest
+    from toneout_host.delivery import send_test
+
+    relays = {relay.name: relay for relay in settings.relays}
+    if not relays:
+        raise InputError("the county file has no [[relay]] to test")
+    if names != ["all"] or "all" in relays:
+        for name in names:
+            if name not in relays:  # Not quoted: it may be an address, given in place of the name.
+                raise InputError(
+                    f"--test-relay takes a relay's name as --check lists it, or all{suggest(name, relays)}"
+                )
+        relays = {name: relays[name] for name in names}
+    results = send_test(list(relays.values()), settings.name)
+    for status in results:
+        print(status.sentence)
+    if failed := sum(bool(status.cause) for status in results):
+        raise ToolError(f"the test did not reach {failed} of {len(results)}")
+
+
 def _say(text: str) -> None:
     with contextlib.suppress(OSError):  # A closed log must not stop the board.
         print(text, flush=True)
@@ -46,6 +79,10 @@ def run(
     new: Annotated[bool, typer.Option("--new", help="Write a county file to start from.")] = False,
     check: Annotated[bool, typer.Option("--check", help="Check the file and stop.")] = False,
     hash_password: Annotated[bool, typer.Option("--hash-password", help="Print a password's hash.")] = False,
+    test_relay: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Send a test message through this relay, or all, and stop.")
+    ] = None,
+    retire: Annotated[bool, typer.Option("--retire", help="Tell the stations not to miss this service.")] = False,
 ) -> None:
     """Serve the dispatcher's live board of all stations, and relay their events."""
     if hash_password:
@@ -57,6 +94,7 @@ def run(
 
     import asyncio
 
+    from toneout_host.county import broker
     from toneout_host.county.service import County
     from toneout_host.county.settings import load_settings
     from toneout_host.county.web import serve
@@ -65,9 +103,12 @@ def run(
     for warning in settings.warnings:
         print(warning, file=sys.stderr)
     if check:
-        counts = f"stations: {len(settings.stations)}, users: {len(settings.users)}, relays: {len(settings.relays)}"
-        print(f"{settings.name} is in order ({counts}).")
-        return
+        return _check(settings)
+    if test_relay:
+        return _test_relays(settings, test_relay)
+    if retire:
+        broker.retire(settings.broker)
+        return print("The stations will no longer show trouble while this service is stopped.")
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A script starts its background jobs with it ignored.
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     with contextlib.suppress(KeyboardInterrupt):

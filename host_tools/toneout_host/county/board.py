@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from toneout_host.county.calls import ENDINGS, Call, Rule
+from toneout_host.county.clashes import Clash
 from toneout_host.county.messages import LATE_SECONDS, Message, one_line, sentence, whole, words
 from toneout_host.county.settings import MOST_STATIONS, STATION_ID, Listed
 
@@ -32,6 +33,7 @@ class Station:
     calls: dict[str, Call] = field(default_factory=dict)
     last_page: dict[str, Any] | None = None
     command: dict[str, Any] | None = None
+    clash: Clash = field(default_factory=Clash)
 
     @property
     def name(self) -> str:
@@ -65,6 +67,7 @@ class Board:
         self.show_unlisted = show_unlisted
         self.connected_at: float | None = None
         self.notes: list[tuple[Station, Message]] = []
+        self.clashes: dict[str, str] = {}  # For each id that two stations use, the sentence that says so.
 
     def touch(self, station: Station | None = None) -> None:
         self.version += 1
@@ -161,8 +164,19 @@ class Board:
         if call := station.calls.get(key):
             call.apply(event, at)
 
+    def _look_for_clash(self, station: Station, now: float) -> None:
+        if station.clash.is_on(now) == (station.id in self.clashes):
+            return
+        if self.clashes.pop(station.id, None):
+            self.note(station, "clash_over", station_id=station.id)
+        else:
+            self.note(station, "clash", station_id=station.id, names=station.clash.names)
+            self.clashes[station.id] = sentence(self.notes[-1][1])
+        self.touch(station)
+
     def tick(self, now: float) -> None:
         for station in self.stations.values():
+            self._look_for_clash(station, now)
             if self.connected_at is not None:
                 since = station.heard if station.health == "online" and station.heard else self.connected_at
                 # A step back of this computer's clock must not hide a dead station.

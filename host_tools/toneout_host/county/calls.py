@@ -49,7 +49,9 @@ class Call:
 
     def apply(self, event: Message, at: float) -> None:
         why = event.get("why")
-        if not self.name or (why == "joined" and event.get("kind") == "call" and self.kind == "siren"):
+        # As at the station, a call takes the name of the code that gives it its type.
+        retyped = self.kind == "siren" or (one_line(event.get("type")) or self.type) != self.type
+        if not self.name or (why == "joined" and event.get("kind") == "call" and retyped):
             self.name, self.kind = one_line(event.get("name")) or "Call", one_line(event.get("kind"))
             self.company = one_line(event.get("company"))
         self.type = one_line(event.get("type")) or self.type

@@ -55,6 +55,10 @@ class History:
         rows = self._db.execute(f"SELECT {_COLUMNS} FROM events {rest}", values)
         return [Record(row, station, at, bool(late), json.loads(text)) for row, station, at, late, text in rows]
 
+    def has(self, station: str, event: Message) -> bool:
+        query = "SELECT 1 FROM events WHERE station = ? AND epoch = ? AND id = ?"
+        return bool(self._db.execute(query, (station, event.get("epoch"), event.get("id"))).fetchone())
+
     def add(self, station: str, event: Message, at: float, late: bool, relays: list[str]) -> int | None:
         """Store an event, with the relays that are to send it. Returns its row, or None for a repeat."""
         values = (station, event.get("epoch"), event.get("id"), at, late, event["event"], json.dumps(event))

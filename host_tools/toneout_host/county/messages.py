@@ -1,15 +1,16 @@
 """What stations send, taken as untrusted: a wrong type or a wild value becomes a harmless default."""
 
+import contextlib
 import json
 import math
 from typing import Any
 
-from toneout.explain import explain, sentences
+from toneout_host.delivery import message as wording
 
 Message = dict[str, Any]
-LATE_SECONDS = 30  # The same as in the firmware.
+LATE_SECONDS = wording.LATE_SECONDS
+one_line = wording.one_line
 
-_WORDS = dict(sentences())
 _OWN_SENTENCES = {
     "silent": "The station has stopped answering.",
     "back": "The station is answering again.",
@@ -17,6 +18,11 @@ _OWN_SENTENCES = {
     "test_sent": "{by} sent a test.",
     "not_delivered": "The station did not confirm the {command} that {by} sent.",
     "cleared": "{by} cleared {name} from the board.",
+    "clash": "Two stations use the id {station_id}: {names}. Give one of them another id under [mqtt].",
+    "clash_over": "Only one station uses the id {station_id} now.",
+    "relay_failed": "{text}",
+    "relay_works": "{text}",
+    "relay_tested": "{by} sent a test to {name}.",
 }
 
 
@@ -39,12 +45,6 @@ def flat(message: Message) -> Message:
     return {k: v for k, v in message.items() if (all(map(_plain, v)) if isinstance(v, list) else _plain(v))}
 
 
-def one_line(value: Any, longest: int = 60) -> str:
-    if not isinstance(value, str):
-        return ""
-    return "".join(c if c.isprintable() else " " for c in value[:longest]).strip()
-
-
 def whole(value: Any, most: int = 2**53) -> int | None:
     return value if type(value) is int and 0 <= value <= most else None
 
@@ -55,8 +55,7 @@ def words(value: Any, most: int) -> list[str]:
 
 def sentence(event: Message) -> str:
     """In plain words, even for an event from a newer firmware than ours."""
-    try:
-        text = _OWN_SENTENCES[event["why"]].format_map(event) if event["event"] == "county" else explain(event, _WORDS)
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError):
-        text = f"{one_line(event.get('event'))} {one_line(event.get('why'))}"
-    return one_line(f"{text} {one_line(event.get('message'), 80)}", 400)
+    if event.get("event") == "county":
+        with contextlib.suppress(KeyError):
+            return one_line(_OWN_SENTENCES[event["why"]].format_map(event), 400)
+    return wording.sentence(event)

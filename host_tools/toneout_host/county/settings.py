@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from toneout.store.section import REQUIRED, Section, shown, suggest
-from toneout.store.sections.network import events_of, host_of
+from toneout.store.sections.network import host_of
 from toneout_host.county.passwords import is_hash
+from toneout_host.delivery import Relay, read_relays
 from toneout_host.errors import InputError
 from toneout_host.stations.station_file import BACKSLASH_HINT, parse_toml, placed, under_remarked_headings
 from toneout_host.text_file import typed_file
@@ -18,7 +19,6 @@ from toneout_host.text_file import typed_file
 MOST_STATIONS = 2000
 STATION_ID = re.compile(r"[a-z0-9_-]{1,32}")
 _LONGEST_FILE = 1024 * 1024
-_RELAYED = ("incident.new", "incident.retone", "incident.upgraded")
 
 
 @dataclass(frozen=True)
@@ -46,14 +46,6 @@ class Listed:
 
 
 @dataclass(frozen=True)
-class Relay:
-    name: str
-    url: str
-    stations: tuple[str, ...]  # Empty for all.
-    events: tuple[str, ...]
-
-
-@dataclass(frozen=True)
 class Settings:
     name: str
     history: Path
@@ -67,6 +59,10 @@ class Settings:
     stations: dict[str, Listed]
     relays: tuple[Relay, ...]
     warnings: list[str]
+
+    @property
+    def queue_file(self) -> Path:
+        return self.history.with_name(self.history.name + ".queue")
 
 
 def starter() -> str:
@@ -181,28 +177,15 @@ def _stations(root: Section) -> dict[str, Listed]:
     return stations
 
 
-def _relays(root: Section, stations: dict[str, Listed], show_unlisted: bool) -> tuple[Relay, ...]:
-    relays: list[Relay] = []
-    for section in root.sections("relay", MOST_STATIONS):
-        import apprise
-
-        name = section.text("name", f"relay {len(relays) + 1}")
-        if any(relay.name == name for relay in relays):
-            section.refuse("name", "is used twice")
-        url = section.text("url", REQUIRED, 2000, secret=True).strip()
-        if url and not apprise.Apprise.instantiate(url):
-            section.refuse("url", "is not an address that Apprise understands, such as mailtos://... or ntfys://...")
-        ids = tuple(str(each).strip().lower() for each in section.items("stations", MOST_STATIONS) or ())
-        if section.table.get("stations") == []:
-            section.refuse("stations", "is empty; leave it out to relay every station")
-        for index, station_id in enumerate(ids):
-            if station_id not in stations:
-                complain = section.warn if show_unlisted and STATION_ID.fullmatch(station_id) else section.refuse
-                complain(
-                    ("stations", index), f"{shown(station_id)} is no [[station]]'s id{suggest(station_id, stations)}"
-                )
-        relays.append(Relay(name, url, ids, events_of(section, _RELAYED, " county")))
-    return tuple(relays)
+def _relayed_stations(section: Section, stations: dict[str, Listed], show_unlisted: bool) -> tuple[str, ...]:
+    ids = tuple(str(each).strip().lower() for each in section.items("stations", MOST_STATIONS) or ())
+    if section.table.get("stations") == []:
+        section.refuse("stations", "is empty; leave it out to relay every station")
+    for index, station_id in enumerate(ids):
+        if station_id not in stations:
+            complain = section.warn if show_unlisted and STATION_ID.fullmatch(station_id) else section.refuse
+            complain(("stations", index), f"{shown(station_id)} is no [[station]]'s id{suggest(station_id, stations)}")
+    return ids
 
 
 def load_settings(path: Path) -> Settings:
@@ -229,7 +212,7 @@ def _parse(text: str, path: Path) -> Settings:
         _broker(root.section("broker"), path.parent),
         _users(root),
         stations,
-        _relays(root, stations, show_unlisted),
+        read_relays(root, stations=lambda section: _relayed_stations(section, stations, show_unlisted)),
         [],
     )
     root.finish()

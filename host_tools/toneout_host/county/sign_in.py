@@ -1,6 +1,7 @@
 """Who is signed in. Sessions outlast a restart of the service, so that a wall display never shows a sign-in form."""
 
 import hashlib
+import ipaddress
 import secrets
 import time
 
@@ -17,6 +18,15 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()
 
 
+def _guesser(address: str) -> str:
+    """One computer can take any IPv6 address of its network, so they count together."""
+    try:
+        parsed = ipaddress.IPv6Address(address)
+    except ValueError:
+        return address
+    return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
+
+
 class Sessions:
     def __init__(self, county: County) -> None:
         self._county = county
@@ -25,7 +35,7 @@ class Sessions:
 
     def wait_seconds(self, address: str) -> int:
         """Count a guess from this address; or, if it has had too many, return how long it must wait."""
-        now = time.monotonic()
+        now, address = time.monotonic(), _guesser(address)
         forgiven = max(now, self._guesses.pop(address, now))
         wait = forgiven - now - (_FREE_GUESSES - 1) * _WAIT_SECONDS
         self._guesses[address] = forgiven if wait > 0 else forgiven + _WAIT_SECONDS
@@ -42,7 +52,9 @@ class Sessions:
             self._county.history.save_session(_digest(token), *session)
 
     def begin(self, user: User, address: str) -> str:
-        self._guesses.pop(address, None)
+        # Only this try is forgiven. Else one known password would buy any number of guesses at another.
+        if _guesser(address) in self._guesses:
+            self._guesses[_guesser(address)] -= _WAIT_SECONDS
         token = secrets.token_urlsafe(32)
         self._save(token, user, time.time() + SESSION_SECONDS)
         return token

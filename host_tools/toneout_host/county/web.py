@@ -27,6 +27,7 @@ _FILES = {
     "/board.js": ("board.js", "text/javascript"),
     "/calls.js": ("calls.js", "text/javascript"),
     "/common.js": ("common.js", "text/javascript"),
+    "/relays.js": ("relays.js", "text/javascript"),
     "/board.css": ("board.css", "text/css"),
 }
 _HEADERS = {
@@ -41,6 +42,7 @@ _ANSWER_SECONDS = 900  # A year of history takes minutes to download.
 _MOST_CONNECTIONS = 200
 _HOLD_SECONDS = 2  # An unchanged board is still answered this often, so that the page knows we are alive.
 _TICK_SECONDS = 0.25
+_MOST_TESTS = 3  # Of relays at once. Each holds one of the few threads that also check passwords.
 _NEWEST = 2**62
 
 
@@ -111,6 +113,7 @@ def _body(request: Request) -> Message:
 def make_app(county: County) -> Microdot:
     app = _Server()
     sessions = Sessions(county)
+    testing: set[str] = set()
     Request.max_content_length = Request.max_body_length = _LONGEST_BODY
     Request.max_readline = 16 * 1024  # Browsers send every cookie of 127.0.0.1, whichever program set it.
     cookie_flags = "; Path=/; HttpOnly; SameSite=Strict" + ("; Secure" if county.settings.web_tls else "")
@@ -196,6 +199,26 @@ def make_app(county: County) -> Microdot:
                     county.board.note(station, "cleared", by=user.name, call=call.key, name=call.name)
         county.tick()
         return {}
+
+    @app.get("/api/relays")
+    async def relays(request: Request) -> list[dict[str, object]]:
+        return county.relays()
+
+    @app.post("/api/test-relay")
+    async def test_relay(request: Request) -> Response:
+        name, user = _body(request).get("name"), request.g.user
+        if not user.may_alert:
+            return _refuse(403, "You may watch the board, but not send from it.")
+        if not isinstance(name, str) or all(relay.name != name for relay in county.settings.relays):
+            return _refuse(400, "There is no such relay.")
+        if name in testing or len(testing) >= _MOST_TESTS:
+            return _refuse(429, "Wait for the test that is on its way.")
+        testing.add(name)
+        try:
+            results = await asyncio.to_thread(county.test_relay, name, user.name)
+        finally:
+            testing.discard(name)
+        return _reply({"results": [{"delivered": not each.cause, "text": each.sentence} for each in results]})
 
     def older(request: Request, row: int, count: int) -> list[Record]:
         with county.lock:

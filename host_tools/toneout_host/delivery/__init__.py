@@ -21,9 +21,10 @@
         print(status.sentence)
     delivery.stop(wait_seconds=20)  # What is still unsent stays in the file.
 
-`on_change` is called on a thread of the Delivery's own when a recipient starts to fail, fails for another cause or
-works again, and likewise for the queue's file. `delivery.faults()` lists what is failing now. Nothing that comes out of
-this package holds any part of a relay's address. A `News` is for one thread at a time; a `Delivery` is for any.
+`on_change` is called on a thread of the Delivery's own when a recipient starts to fail, fails for another cause, has
+a message given up or works again, and likewise for the queue's file. `delivery.faults()` lists what is failing now.
+Nothing that comes out of this package holds any part of a relay's address. A `News` is for one thread at a time; a
+`Delivery` is for any.
 
     relays      reads [[relay]]                  services    an address's recipients, and what its service can do
     news        who is told of which event       message     the wording

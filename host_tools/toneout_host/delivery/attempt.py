@@ -30,7 +30,7 @@ def attempt(service: Service, recipient: Recipient, message: Message) -> Failure
     title, body = message.worded(now)
     with watching() as seen:
         try:
-            urgent = service.urgent if message.urgent and not message.is_late(now) else ""
+            urgent = service.urgent if message.is_urgent(now) else ""
             plugin = plugin_for(recipient.url, recipient.only, urgent)
             if plugin is None:
                 return Failure("Apprise cannot use this address", 1)

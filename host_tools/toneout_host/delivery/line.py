@@ -84,6 +84,10 @@ class Line:
         item.started, item.new = now, False
         return item
 
+    @property
+    def is_trying(self) -> bool:
+        return any(each.started is not None for each in self.waiting)
+
     def hung(self, now: float) -> list[Waiting]:
         return [each for each in self.waiting if each.started is not None and now - each.started > _HUNG_SECONDS]
 

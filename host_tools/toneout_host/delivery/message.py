@@ -11,6 +11,7 @@ from toneout.explain import explain, sentences
 
 Event = Mapping[str, object]
 LATE_SECONDS = 30  # The same as in the firmware.
+_URGENT_SECONDS = 600  # A call that is a few minutes late still needs a crew, so it must still wake them.
 
 _WORDS = dict(sentences())
 
@@ -33,6 +34,9 @@ class Message:
 
     def is_late(self, now: float) -> bool:
         return self.late or now - self.at > LATE_SECONDS
+
+    def is_urgent(self, now: float) -> bool:
+        return self.urgent and self.time_known and now - self.at <= _URGENT_SECONDS
 
     def worded(self, now: float) -> tuple[str, str]:
         """(title, body). Responder apps raise an alarm for any mail, so the first word says if the news is old."""

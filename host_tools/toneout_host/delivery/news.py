@@ -31,6 +31,7 @@ class _Call:
     relays: set[str] = field(default_factory=set)  # Those whose codes and hours it has matched.
     first: Message | None = None
     name: str = ""
+    announced: object = None  # The type that we have said it rose to.
 
     def rises(self, event: Event) -> bool:
         """Take in an event's type, and say whether the call is now more serious than it has been."""
@@ -82,12 +83,14 @@ class News:
         call = self._calls.get(key)
         if not call:
             letters = [letter(event, matched)]
+        elif why == "upgraded" and call.announced and call.announced == event.get("type"):
+            letters = []
         else:
             newcomers, earlier = (matched - call.relays if why in _PAGED else set()), set(call.relays)
             call.relays |= newcomers
             letters = [letter({**event, "why": "new"}, newcomers)] if why == "joined" else []
             if call.rises(event) and why in ("joined", "labelled"):
-                call.name = name
+                call.name, call.announced = name, event["type"]
                 text = with_message(f"The call is now {_TYPE_WORDS[str(event['type'])]}: {name}.", event)
                 letters.append(letter({**event, "why": "upgraded"}, earlier, text))
             letters.append(letter(event, call.relays.difference(*(names for _, names in letters))))

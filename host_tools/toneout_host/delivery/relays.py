@@ -14,6 +14,7 @@ from toneout_host.delivery.services import Service, service_of
 DEFAULT_EVENTS = ("incident.new", "incident.retone", "incident.upgraded", "incident.cancelled")
 _MOST_RELAYS = 2000
 _MOST_CODES = 200
+_BAD_TOPIC = "needs an ntfy topic of up to 64 letters, digits, - and _: no spaces, and not a page of ntfy's, like app"
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ def _codes(section: Section, known: Collection[str] | None) -> tuple[str, ...]:
 def _check_url(section: Section, relay: Relay) -> None:
     if not relay.service.recipients:
         section.refuse("url", "is not an address that Apprise understands, such as mailtos://... or ntfys://...")
+    elif relay.service.bad_topic:
+        section.warn("url", _BAD_TOPIC)
     elif relay.service.unreadable:
         section.warn("url", f"names {relay.service.unreadable} recipient(s) that cannot be read, and will get nothing")
 
@@ -74,6 +77,11 @@ def read_relays(
 
     A county passes `stations`, which reads that key of a table.
     """
+    typed = root.table.get("relay")
+    if any(isinstance(each, str) for each in (typed if isinstance(typed, list) else [typed])):
+        root.raw("relay")  # The usual refusal would quote the address.
+        root.refuse("relay", 'must be a [[relay]] heading, with url = "..." on the next line')
+        return ()
     relays: dict[str, Relay] = {}
     for number, section in enumerate(root.sections("relay", _MOST_RELAYS), 1):
         name = section.text("name", f"relay {number}")

@@ -5,7 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from toneout_host.delivery.attempt import attempt
@@ -19,6 +19,7 @@ from toneout_host.delivery.store import Place, Store
 
 _LOOK_SECONDS = 0.1  # Between looks at the queues that wait. A new message is looked at straight away.
 _STORE_AGAIN_SECONDS = 5
+_LAST_ANSWER_SECONDS = 2  # At a stop. A try that is cut short is made again at the next start, and may arrive twice.
 _TEST = "This is a test from toneout. It is not a call."
 
 
@@ -43,7 +44,8 @@ class _Lane:
     @property
     def status(self) -> Status:
         failure = self.line.failure
-        return Status(self.relay.name, self.who, _cause(failure), bool(failure and self.line.waiting))
+        retrying = bool(failure and failure.most_tries != 1 and self.line.waiting)
+        return Status(self.relay.name, self.who, _cause(failure), retrying)
 
 
 def _lanes(relay: Relay) -> list[_Lane]:
@@ -72,7 +74,7 @@ class Delivery:
         self._changed = threading.Condition()  # Guards all that follows.
         self._busy: dict[_Lane, None] = {}
         self._copies: Counter[tuple[str, str]] = Counter()  # By relay and id: how many recipients wait for it.
-        self._stopped = False
+        self._stopping = self._stopped = False
         self._callbacks = ThreadPoolExecutor(1)  # In order, and never while we hold the lock.
         self._store = Store(path if relays else None)
         self._store_fault: str | None = None
@@ -132,9 +134,11 @@ class Delivery:
         return [Status(lane.relay.name, lane.who, _cause(failure)) for lane, failure in results.items()]
 
     def stop(self, wait_seconds: float = 0) -> None:
-        """Go on for at most that long while anything waits. Do not call it from a callback."""
+        """Go on for that long while anything waits, and a moment more for tries under way. Not from a callback."""
         with self._changed:
             self._changed.wait_for(lambda: not self._busy, wait_seconds)
+            self._stopping = True
+            self._changed.wait_for(lambda: not any(lane.line.is_trying for lane in self._busy), _LAST_ANSWER_SECONDS)
             self._stopped = True
             self._changed.notify_all()
         self._callbacks.shutdown()
@@ -180,7 +184,7 @@ class Delivery:
     def _work(self) -> None:
         flushed = 0.0
         with self._changed:
-            while not self._stopped:
+            while not self._stopping:
                 now = time.monotonic()
                 for lane in list(self._busy):
                     self._look_at(lane, now)
@@ -211,7 +215,10 @@ class Delivery:
         if failure and failure.most_tries and item not in gone:
             self._store.save(lane.place, item)
         self._left(lane, gone)
-        self._report(before, lane.status)
+        if failure and gone and failure.most_tries != 1:  # We said "Trying again", so say that we have given up.
+            self._callbacks.submit(self._on_change, replace(lane.status, retrying=False))
+        else:
+            self._report(before, lane.status)
         self._flush()
         self._changed.notify_all()
 

@@ -26,6 +26,7 @@ _NO_AUDIO |= {"Twitter"}
 _AUDIO_ONLY_AS_A_BOT = {"Slack", "WebexTeams"}
 _LARGEST_FILE = {"Ntfy": 15 * _MB, "Discord": 10 * _MB, "Telegram": 50 * _MB}  # For ntfy, a server's default.
 _LARGEST_ON_NTFY_SH = 2 * _MB
+_NTFY_OWN_PAGES = {"docs", "static", "file", "app", "metrics", "account", "settings", "signup", "login", "v1"}
 _PRIORITY_KEYS = ("priority", "urgency", "level")
 # The first that a service knows is used. "high" comes before "emergency", which Pushover repeats until it is answered.
 _URGENT_WORDS = ("max", "urgent", "timeSensitive", "time-sensitive", "time_sensitive", "high", "emergency", "critical")
@@ -50,17 +51,18 @@ class Service:
     largest_bytes: int | None = None  # Of a recording; None if no limit is known.
     has_priorities: bool = False
     urgent: str = ""  # What makes a message urgent, as "key=value". Empty if the address sets its own priority.
+    bad_topic: bool = False  # It names no topic, or one that ntfy would refuse.
 
 
-def describe(service: Service) -> str:
-    """For `check`. It quotes nothing from the address."""
+def describe(service: Service, voice: bool = True) -> str:
+    """For `check`. It quotes nothing from the address. `voice` is False where there are no recordings to speak of."""
     count = len(service.recipients)
     limit = f" up to {service.largest_bytes // _MB} MB" if service.largest_bytes else ""
     parts = (
         service.name,
         f"{count} recipients" if count > 1 else "",
         "urgent calls" if service.urgent else "its own priority" if service.has_priorities else "",
-        f"takes the voice{limit}" if service.takes_audio else "text only",
+        "" if not voice else f"takes the voice{limit}" if service.takes_audio else "text only",
     )
     return ", ".join(filter(None, parts))
 
@@ -143,6 +145,13 @@ def _urgent(plugin: NotifyBase) -> tuple[str, str] | None:
     return None
 
 
+def _has_bad_topic(url: str, ntfy: NotifyBase) -> bool:
+    if " " in unquote(url.partition("?")[0].rpartition("@")[2]):
+        return True  # Apprise would send "Station 35" to the topics "Station" and "35", which anybody may read.
+    topics = getattr(ntfy, "topics", ())
+    return not topics or any(each in _NTFY_OWN_PAGES or not re.fullmatch(r"[-\w]{1,64}", each, re.A) for each in topics)
+
+
 def service_of(url: str) -> Service:
     with watching():
         whole = plugin_for(url, {})
@@ -161,4 +170,5 @@ def service_of(url: str) -> Service:
         largest_bytes=_LARGEST_ON_NTFY_SH if on_ntfy_sh else _LARGEST_FILE.get(kind),
         has_priorities=bool(urgent),
         urgent="=".join(urgent) if urgent and not (isinstance(query, dict) and urgent[0] in query) else "",
+        bad_topic=kind == "Ntfy" and _has_bad_topic(url, whole),
     )

@@ -4,6 +4,7 @@ import { drawCalls, timeCalls } from "./calls.js";
 import {
   $, arrange, byName, clock, link, make, notice, now, plural, reasonOf, request, setNow, setText, showLines,
 } from "./common.js";
+import { openRelays } from "./relays.js";
 
 const STATES = {
   emergency: "Emergency tone", hurry: "Paged", waiting: "Paged", acknowledged: "Acknowledged",
@@ -140,6 +141,7 @@ function update(reply) {
   }
   setText($("county"), reply.county);
   $("sign-out").title = `Signed in as ${reply.user}`;
+  $("all-relays").hidden = !reply.relays;
   $("select-all").hidden = !reply.may_alert;
 }
 
@@ -252,6 +254,7 @@ $("filter").oninput = drawStations;
 $("select-all").onclick = () => select(shownStations().filter((each) => each.can_alert).map((each) => each.id));
 $("select-none").onclick = () => select([]);
 $("all-history").onclick = () => openHistory(null);
+$("all-relays").onclick = () => openRelays(board.may_alert);
 $("test").onclick = () => send({ command: "test" });
 $("alert").onclick = openAlert;
 $("alert-form").onsubmit = () => {

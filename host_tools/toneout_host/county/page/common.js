@@ -63,9 +63,9 @@ export function span(seconds) {
   return `${minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${two(minutes % 60)}`}:${two(whole % 60)}`;
 }
 
-export async function request(path, body) {
+export async function request(path, body, patienceMs = PATIENCE_MS) {
   const post = body && { method: "POST", headers: { "X-Toneout": "county" }, body: JSON.stringify(body) };
-  const response = await fetch(path, { ...post, signal: AbortSignal.timeout(PATIENCE_MS) });
+  const response = await fetch(path, { ...post, signal: AbortSignal.timeout(patienceMs) });
   const reply = await response.json();
   if (!response.ok) throw Object.assign(new Error(reply.error), { status: response.status });
   return reply;
