@@ -1,6 +1,6 @@
 """One turn of the whole decoder: audio, inputs, station, outputs, links, and last the flash."""
 
-from toneout.compat import MICROPYTHON, cast, const, unload
+from toneout.compat import OFF_BOARD, cast, const, unload
 from toneout.panel import Panel
 from toneout.station.station import Station
 from toneout.store import LINK_KEYS
@@ -96,7 +96,7 @@ class App:
 
         return status(self)
 
-    if not MICROPYTHON:
+    if OFF_BOARD:
 
         @property
         def deaf(self) -> bool:

@@ -6,13 +6,14 @@ these objects are never used. On CPython they do nothing, and a kernel indexes i
 The decoder's kernels share constants, which viper cannot import. They are marked `@viper`, which the build turns into
 `@micropython.viper` once it has folded those constants in. Unbuilt, they give the same answers as slow bytecode.
 
-`cast` is for mypy, and the build removes it. The build also removes `if not MICROPYTHON:` blocks from classes.
+`cast` is for mypy, and `if OFF_BOARD:` marks what only the host's tools and scripts use. The build removes both.
 """
 
 import sys
 
 TYPE_CHECKING = False
 MICROPYTHON = sys.implementation.name == "micropython"
+OFF_BOARD = True
 
 if TYPE_CHECKING:
     from collections.abc import Callable

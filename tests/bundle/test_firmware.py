@@ -1,3 +1,4 @@
+import ast
 import hashlib
 import struct
 
@@ -23,6 +24,14 @@ def test_a_board_gets_only_its_own_port_and_no_network_code_without_a_network():
     sources, data = prepared(facts_of(load_board("pico")))
     assert {"toneout/ports/rp2.py", "toneout/links/radio.py"} <= set(sources)
     assert not [path for path in (*sources, *data) if any(word in path for word in ("esp32", "microdot", "links/web"))]
+
+
+@pytest.mark.parametrize("name", ["pico_w", "esp32"])
+def test_nothing_that_is_for_mypy_or_the_host_reaches_a_board(name):
+    sources, _ = prepared(facts_of(load_board(name)))
+    assert not [path for path in sources if "interface" in path]
+    used = {node.id for source in sources.values() for node in ast.walk(ast.parse(source)) if type(node) is ast.Name}
+    assert not used & {"cast", "OFF_BOARD", "TYPE_CHECKING"}
 
 
 def test_every_board_names_a_compiler_target_that_exists():

@@ -59,6 +59,27 @@ _A = const(1)
     assert trim(source) == "\n\nfrom toneout.compat import unload\n\n\n\n_A = const(1)\n"
 
 
+def test_trimming_removes_casts_and_what_only_the_host_uses():
+    source = """from toneout.compat import OFF_BOARD, cast
+if OFF_BOARD:
+    EXTRA = 1
+class Box:
+    size = 2 * cast("dict[str, int]", {"é": 1})["é"] * cast("int", cast("float", 3) + 4)
+    pair = cast(
+        "tuple[int, int]",
+        (5, 6),
+    )
+    if OFF_BOARD:
+        def old(self): ...
+    def new(self): ...
+"""
+    trimmed, names = trim(source), {}
+    exec(trimmed, names)
+    box = names["Box"]
+    assert (box.size, box.pair, box.new.__code__.co_firstlineno) == (14, (5, 6), 12)
+    assert not {"EXTRA", "OFF_BOARD", "cast"} & set(names) and not hasattr(box, "old")
+
+
 def test_folding_writes_shared_constants_in_and_makes_kernels_viper():
     shared = "BINS = const(4)\nLOSS = const(\n    1 - BINS  # dB\n)\nTABLE = 'µ' * BINS\n"
     kernel = "from toneout.hearing.shared import BINS, LOSS, TABLE\n"

@@ -3,7 +3,7 @@
 This builds the parts and passes each its work. A part that the settings do not need is never loaded.
 """
 
-from toneout.compat import MICROPYTHON, cast, const, unload
+from toneout.compat import OFF_BOARD, cast, const, unload
 from toneout.station.alerting import Alerting
 from toneout.station.budget import Budget
 from toneout.station.clock import Clock
@@ -31,17 +31,18 @@ if TYPE_CHECKING:
     from toneout.station.schedule import Schedule
 
 STEP_BUTTONS = ("ack", "responding", "on_scene", "in_quarters")
-BUTTONS = STEP_BUTTONS + (
-    "siren_stop",
-    "siren_start",
-    "siren_test",
-    "silent_test",
-    "mute",
-    "trouble_silence",
-    "standby",
-    "knox_request",
-    "setup",
-)
+if OFF_BOARD:
+    BUTTONS = STEP_BUTTONS + (
+        "siren_stop",
+        "siren_start",
+        "siren_test",
+        "silent_test",
+        "mute",
+        "trouble_silence",
+        "standby",
+        "knox_request",
+        "setup",
+    )
 SWITCHES = ("siren_lockout", "out_of_service", "carrier", "siren_current", "mains_fail", "battery_low", "knox_key")
 
 # The usual lengths, for somebody else's page.
@@ -318,7 +319,7 @@ class Station:
             self.states = states
             self.emit("status", STATES[states[0]][0], states=[STATES[i][0] for i in states])
 
-    if not MICROPYTHON:
+    if OFF_BOARD:
         # Names from the first release, for scripts written against it. The firmware no longer uses them.
 
         @property

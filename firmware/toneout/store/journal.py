@@ -9,7 +9,7 @@ ahead of use, and after a reset they continue from the end of the reservation. S
 The code that writes and reads the rings is idle nearly always, so a board loads it for each use.
 """
 
-from toneout.compat import const, unload
+from toneout.compat import OFF_BOARD, const, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -177,6 +177,8 @@ class Journal:
             limit -= 1
             yield event.copy()
 
-    def last(self, count: int) -> "list[Event]":
-        """The newest `count` events, oldest first."""
-        return _borrow("reading").newest(self, count)
+    if OFF_BOARD:
+
+        def last(self, count: int) -> "list[Event]":
+            """The newest `count` events, oldest first."""
+            return _borrow("reading").newest(self, count)

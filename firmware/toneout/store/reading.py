@@ -5,7 +5,7 @@ No file stays open while a generator waits, since its caller may abandon it and 
 
 import json
 
-from toneout.compat import cast, const
+from toneout.compat import OFF_BOARD, cast, const
 from toneout.store.layout import LONGEST_LINE, WORD_STEP, as_line, checksum, names_of
 
 TYPE_CHECKING = False
@@ -182,19 +182,21 @@ def merged(files: "Folder", letters: "list[str]", after_id: int) -> "Iterator[Ev
         heads[index] = _next(sources[index])
 
 
-def newest(journal: "JournalReader", count: int) -> "list[Event]":
-    events: list[Event] = []
-    top, span = journal.last_id, count
-    while top > 0 and len(events) < count:
-        # Ids have gaps, so look back in growing steps.
-        older = []
-        for event in journal.read(max(0, top - span)):
-            if event["id"] > top:
-                break
-            older.append(event)
-            if len(older) + len(events) > count:
-                del older[0]
-        events = older + events
-        top -= span
-        span *= 2
-    return events
+if OFF_BOARD:
+
+    def newest(journal: "JournalReader", count: int) -> "list[Event]":
+        events: list[Event] = []
+        top, span = journal.last_id, count
+        while top > 0 and len(events) < count:
+            # Ids have gaps, so look back in growing steps.
+            older = []
+            for event in journal.read(max(0, top - span)):
+                if event["id"] > top:
+                    break
+                older.append(event)
+                if len(older) + len(events) > count:
+                    del older[0]
+            events = older + events
+            top -= span
+            span *= 2
+        return events

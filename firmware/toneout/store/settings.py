@@ -4,6 +4,7 @@ A save writes and checks the new file, renames the current one to previous, and 
 A power cut between the two renames leaves a whole new file and no current one; the new file then counts as current.
 """
 
+from toneout.compat import OFF_BOARD
 from toneout.store.files import read_document, write_document
 
 TYPE_CHECKING = False
@@ -74,10 +75,12 @@ class Settings:
         if not self._has(CURRENT) and read_document(self._files, NEW, False):
             self._files.rename(NEW, CURRENT)
 
-    def undo(self) -> "Setup | None":
-        """Swap back to the previous setup and return it, or None if there is none."""
-        setup = read_document(self._files, PREVIOUS)
-        if setup:
-            setup["changed_on_board"] = True
-            self.save(setup)
-        return setup
+    if OFF_BOARD:
+
+        def undo(self) -> "Setup | None":
+            """Swap back to the previous setup and return it, or None if there is none."""
+            setup = read_document(self._files, PREVIOUS)
+            if setup:
+                setup["changed_on_board"] = True
+                self.save(setup)
+            return setup
