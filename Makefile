@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 STUBS := micropython-rp2-rpi_pico_w-stubs==1.29.0.post1
 
-.PHONY: demo setup test lint format bench year mutants
+.PHONY: demo setup test lint format bench year mutants wheels
 
 demo: .venv/installed
 	$(BIN)/toneout simulate --scenario demo/day
@@ -39,6 +39,16 @@ year: .venv/installed-dev
 
 mutants: .venv/installed-dev
 	$(BIN)/python -m benchmarks.mutants
+
+# Fails if a user on Windows or a Mac would need a compiler. The two exceptions are plain Python: see docs/install.md.
+wheels: .venv/installed-dev
+	@set -e; for system in x86_64-pc-windows-msvc aarch64-apple-darwin; do for python in 3.11 3.12 3.13 3.14; do \
+		resolve="$(BIN)/uv pip compile pyproject.toml --quiet --system-certs --only-binary :all: \
+			--python-platform $$system --python-version $$python"; \
+		$$resolve >/dev/null; \
+		$$resolve --extra esp32 --no-binary esptool --no-binary blkinfo >/dev/null; \
+		echo "$$system, Python $$python: resolved"; \
+	done; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,6 @@
 """The `toneout` command: finds the subcommand and turns failures into messages and exit statuses."""
 
+import errno
 import importlib
 import io
 import os
@@ -10,6 +11,7 @@ import typer
 
 from toneout import VERSION
 from toneout_host.errors import ToolError
+from toneout_host.paths import expand_wildcards
 
 COMMANDS = (
     *("init", "check", "import", "learn", "knox-codes"),
@@ -42,19 +44,35 @@ def _application(first_word: str) -> typer.Typer:
     return app
 
 
+def as_a_shell_would(words: list[str]) -> list[str]:
+    """Windows leaves ~ and wildcards to the program. Only what looks like a file is expanded, so not `--match Sta*`."""
+    expanded = []
+    for word in words:
+        is_path = any(mark in word for mark in "./\\")
+        expanded += expand_wildcards([os.path.expanduser(word)]) if is_path else [word]
+    return expanded
+
+
+def _reader_has_gone(error: OSError) -> bool:
+    """As after `toneout ... | more`. Windows calls that an invalid argument."""
+    on_windows = os.name == "nt" and error.errno == errno.EINVAL and not error.filename and not sys.stdout.isatty()
+    return on_windows or isinstance(error, BrokenPipeError)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         # Redirected output is UTF-8 everywhere; a console that lacks a character must not end the run.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    words = as_a_shell_would(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
     try:
-        _application(sys.argv[1] if len(sys.argv) > 1 else "")(prog_name="toneout")
+        _application(words[0] if words else "")(words, prog_name="toneout")
     except ToolError as error:
         print(error, file=sys.stderr)
         sys.exit(error.status)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
     except OSError as error:
-        print(f"{error.filename or 'toneout'}: {error.strerror or error}", file=sys.stderr)
+        if _reader_has_gone(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        else:
+            print(f"{error.filename or 'toneout'}: {error.strerror or error}", file=sys.stderr)
         sys.exit(1)

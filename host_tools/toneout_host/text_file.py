@@ -16,8 +16,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NARROW_LINE = re.compile(rb"\n[ -~]{8,200}\r?\n")
-_WIDE_TEXT = re.compile(rb"(?:[ -~]\0){8}(?:\r\0)?\n\0|(?:\0[ -~]){8}(?:\0\r)?\0\n")
+_NARROW_LINE = re.compile(rb"(?:^|\n\0?)[ -~]{8,200}\r?\n(?!\0)")
+_WIDE_LINE_END = b"\0\n\0"
+# A line of UTF-16 as Windows writes it, which begins with a byte-order mark or a plain letter.
+_WIDE_LINE = re.compile(rb"(?=\xff\xfe|[^\0]\0)(?:..)*?(?:\n\0|.?\Z)", re.DOTALL)
+_CONTROL_BYTE = re.compile(rb"[\0-\x08\x0e-\x1f]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _ONLY_IN_DOS = {"\udc81"}  # Windows-1252 leaves these five bytes unused.
 _CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "DOS code page 850"}
@@ -36,14 +39,44 @@ def read_bytes(path: Path | str, limit: int) -> bytes:
     except OSError as error:
         hidden = isinstance(error, FileNotFoundError) and os.path.isfile(f"{path}.txt")
         hint = f"; there is {path}.txt, as Notepad names its files" if hidden else ""
-        raise InputError(f"{path}: {error.strerror or error}{hint}") from None
+        cause = "Is a directory" if os.path.isdir(path) else error.strerror or error  # Windows says Permission denied.
+        raise InputError(f"{path}: {cause}{hint}") from None
     if len(data) > limit:
         raise InputError(f"{path}: larger than the limit of {limit // 1024} KB")
     return data
 
 
+def _is_mixed(data: bytes) -> bool:
+    return _WIDE_LINE_END in data and bool(_NARROW_LINE.search(data))
+
+
+def unmixed(data: bytes) -> bytes:
+    """`>>` adds UTF-16 in Windows PowerShell and UTF-8 elsewhere, whatever the file holds. This makes it all UTF-8.
+
+    Data in one encoding is returned as it is, and so is a mixture whose parts cannot be told apart for certain.
+    """
+    if not _is_mixed(data):
+        return data
+    parts, place = [], 0
+    while place < len(data):
+        wide = _WIDE_LINE.search(data, place)
+        narrow = data[place : wide.start() if wide else None].rstrip(b"\x1a")
+        if _CONTROL_BYTE.search(narrow) or (wide and _NARROW_LINE.search(wide[0])):
+            return data
+        parts.append(narrow + b"\n" if narrow and not narrow.endswith(b"\n") else narrow)
+        if not wide:
+            break
+        try:
+            parts.append(wide[0].decode("utf-16-le").removeprefix("\ufeff").encode())
+        except UnicodeDecodeError:
+            return data
+        place = wide.end()
+    return b"".join(parts)
+
+
 def encoding_of(data: bytes) -> str:
     """A byte-order mark decides; then UTF-16's zero bytes; then UTF-8 if it fits; else Windows-1252."""
+    data = unmixed(data)
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -61,7 +94,7 @@ def code_page_of(data: bytes) -> str | None:
     """The code page in which bytes that are not UTF-8 are read; None if there are no such bytes."""
     if encoding_of(data).startswith(("utf-16", "utf-32")):
         return None
-    strays = set(_STRAY_BYTE.findall(data.decode("utf-8", "surrogateescape")))
+    strays = set(_STRAY_BYTE.findall(unmixed(data).decode("utf-8", "surrogateescape")))
     return None if not strays else "cp850" if strays & _ONLY_IN_DOS else "cp1252"
 
 
@@ -83,7 +116,7 @@ def _guessed_lines(data: bytes, code_page: str) -> Iterator[tuple[str, str]]:
 def encoding_warnings(data: bytes, name: Path | str) -> list[str]:
     """An old code page does not say which it is. Dashes, quotes and spaces are the same in all; the rest is not."""
     if code_page := code_page_of(data):
-        for number, (_, guessed) in enumerate(_guessed_lines(data, code_page), 1):
+        for number, (_, guessed) in enumerate(_guessed_lines(unmixed(data), code_page), 1):
             if guessed.strip("\xa0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"):
                 return [
                     f"{name}, line {number}: the file is not UTF-8, so its accented letters were read as "
@@ -97,7 +130,8 @@ def decode_text(data: bytes, name: Path | str, encoding: str | None = None) -> s
     for start, kind in _DOCUMENTS.items():
         if data.startswith(start):
             raise InputError(f"{name}: this is {kind}")
-    if _NARROW_LINE.search(data) and _WIDE_TEXT.search(data):
+    data = data if encoding else unmixed(data)
+    if _is_mixed(data):
         raise InputError(
             f"{name}: is partly UTF-16 and partly not, as when >> adds to a file that is saved the other way; "
             "in an editor, delete the garbled part, save as UTF-8, and paste that part in instead"

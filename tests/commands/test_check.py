@@ -161,8 +161,11 @@ print(json.dumps([problems, {{key: config[key] for key in {list(KEYS)!r}}}]))
 def test_codes_appended_in_another_encoding_are_never_silently_lost(tmp_path, first, added, ending):
     more = '\n[[page]]\nname = "Boat"\ntones = [707.3, 1153.4]\n'
     (tmp_path / "s.toml").write_bytes((HEAD + FIRE + "# the end" + ending).encode(first) + more.encode(added))
-    with pytest.raises(InputError, match="partly UTF-16"):
-        load_station(tmp_path / "s.toml")
+    if first == "utf-8" or (first, ending) == ("utf-16", "\n"):
+        assert load_station(tmp_path / "s.toml").config == parse_station(HEAD + FIRE + more).config
+    else:
+        with pytest.raises(InputError, match="partly UTF-16"):
+            load_station(tmp_path / "s.toml")
 
 
 def test_a_setting_whose_heading_is_still_a_remark_is_pointed_out():

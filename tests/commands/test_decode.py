@@ -130,7 +130,7 @@ def test_the_plot_blanks_withheld_digits_and_does_not_grow():
 
 def test_the_plot_marks_the_page_and_never_overwrites_a_recording(tmp_path):
     assert toneout("decode", "page.wav", "--station", "station.toml", "--plot", "a.svg").returncode == 0
-    assert "<!-- Fire $1 [b] $2 600.9/832.5 -->" in (tmp_path / "a.svg").read_text()
+    assert ">Fire $1 [b] $2 600.9/832.5</text>" in (tmp_path / "a.svg").read_text()
     done = toneout("decode", "--plot", "page.wav", "page.wav")
     assert done.returncode == 2 and "--plot takes" in done.stderr
 

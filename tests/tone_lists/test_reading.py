@@ -1,5 +1,6 @@
 import io
 import os
+import tomllib
 import zipfile
 
 import openpyxl
@@ -12,7 +13,7 @@ from toneout_host.errors import InputError
 from toneout_host.stations.station_file import parse_station
 from toneout_host.tone_lists.codes import Code
 from toneout_host.tone_lists.numbers import read_numbers
-from toneout_host.tone_lists.pages import as_table, give_names, matching
+from toneout_host.tone_lists.pages import as_table, give_names, matching, print_pages
 from toneout_host.tone_lists.read import parse_tone_list, read_tone_list
 
 FIRE, RESCUE = ("Fire", (600.9, 832.5)), ("Rescue", (1153.4, 1285.8))
@@ -325,3 +326,10 @@ def test_a_gap_that_cannot_be_used_is_named_and_costs_no_code(typed):
         listing = parse(text)
         assert found(listing) == [FIRE] and not listing.codes[0].gap_seconds
         assert f'its gap, "{typed}", is not 0 to 4 seconds' in said(listing)
+
+
+def test_accents_survive_the_code_page_in_which_powershell_reads_output(capsys, monkeypatch):
+    monkeypatch.setattr("sys.platform", "win32")
+    print_pages("list", [Code("line 1", "Compañía \\ 🚒", (600.9, 832.5))], [], "")
+    as_powershell_reads = capsys.readouterr().out.encode().decode("cp437")
+    assert tomllib.loads(as_powershell_reads)["page"][0]["name"] == "Compañía \\ 🚒"

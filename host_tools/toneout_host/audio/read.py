@@ -1,8 +1,8 @@
 """Reads a recording, or a pipe, as blocks of 8 kHz mono in constant memory."""
 
-import glob
 import io
 import os
+import stat
 import sys
 from collections.abc import Generator, Iterator
 from pathlib import Path
@@ -15,6 +15,7 @@ from toneout_host.audio.convert import Converter, Pcm
 from toneout_host.audio.recognise import TELLING_BYTES, looks_compressed
 from toneout_host.audio.source import HIGHEST_RATE, LOWEST_RATE, BadAudioError, Frames, Rewound, cut_off
 from toneout_host.errors import InputError
+from toneout_host.paths import expand_wildcards as expand_wildcards
 from toneout_host.signals.tones import RATE
 
 STANDARD_INPUT = "-"
@@ -39,7 +40,8 @@ class Recording:
     def __iter__(self) -> Generator[Pcm, None, None]:
         samples = 0
         try:
-            with self._open() as file:
+            with self._open() as opened:
+                file = _without_seeking_on_pipes(opened)
                 for block in _converted(self._frames(file), _BLOCK_SECONDS if file.seekable() else 0):
                     samples += len(block)
                     if len(block):
@@ -108,9 +110,11 @@ def read_all(path: Path | str, raw_rate: int = RATE) -> Pcm:
     return np.concatenate(list(read_blocks(path, raw_rate)))
 
 
-def expand_wildcards(paths: list[str]) -> list[str]:
-    """Windows leaves *.wav for the program to expand."""
-    return [found for path in paths for found in (not os.path.exists(path) and sorted(glob.glob(path))) or [path]]
+def _without_seeking_on_pipes(file: io.BufferedReader) -> io.BufferedReader:
+    """Windows says that a pipe can seek, and then does not go back."""
+    if stat.S_ISREG(os.fstat(file.fileno()).st_mode):
+        return file
+    return cast(io.BufferedReader, io.BufferedReader(Rewound(b"", file)))
 
 
 def _rewind(file: io.BufferedReader, taken: bytes) -> io.BufferedReader:

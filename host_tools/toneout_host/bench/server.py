@@ -167,8 +167,8 @@ def open_port(host: str, port: int) -> socket.socket:
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, TypeError, UnicodeError) as error:
-        number = getattr(error, "errno", None) or 0
-        cause = os.strerror(number) if number > 0 else "no such address"
+        # os.strerror() does not know Windows's numbers for socket errors.
+        cause = str(getattr(error, "strerror", None) or "no such address").partition(" (while")[0]
         raise ToolError(f"cannot serve on {host} port {port}: {cause}; try another --port or --host") from None
 
 

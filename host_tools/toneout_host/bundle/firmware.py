@@ -108,8 +108,9 @@ def compile_module(path: str, source: str, arch: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         given, made = Path(folder, "in.py"), Path(folder, "out.mpy")
         given.write_text(source, encoding="utf-8")
-        arguments = (f"-march={arch}", "-O2", "-s", name, "-o", str(made), str(given))
-        process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        # Bare names, since on Windows mpy-cross cannot open a path with letters outside the system's code page.
+        arguments = (f"-march={arch}", "-O2", "-s", name, "-o", made.name, given.name)
+        process = mpy_cross.run(*arguments, cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
         complaint = process.communicate()[0]
         if process.returncode:
             raise ToolError(f"mpy-cross cannot compile {path}: {complaint.strip()}")

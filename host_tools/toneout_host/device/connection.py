@@ -8,6 +8,9 @@ import base64
 import contextlib
 import io
 import json
+import os
+import re
+import sys
 import time
 import zlib
 from collections.abc import Callable, Iterator
@@ -26,6 +29,7 @@ PORT_HELP = "The board's serial port, such as COM5 or /dev/ttyACM0. Left out, th
 
 # Raspberry Pi, MicroPython, Espressif, and the serial adapters on ESP32 boards: Silicon Labs, WCH and FTDI.
 _USB_VENDORS = (0x2E8A, 0xF055, 0x303A, 0x10C4, 0x1A86, 0x0403)
+_WINDOWS_PORT = re.compile(r"(?:\\\\\.\\)?(COM\d+):?", re.IGNORECASE)
 _LONGEST_LINE = 16384
 _METER_RENEWAL_SECONDS = 3  # The board stops its meter 10 s after the last request.
 
@@ -36,13 +40,30 @@ def likely_ports() -> list[str]:
 
 def find_port(port: str | None) -> str:
     if port:
-        return port
+        # mpremote takes the name for a pattern, and trips on the backslashes of \\.\COM10.
+        on_windows = _WINDOWS_PORT.fullmatch(port)
+        return on_windows[1].upper() if on_windows else port
     found = likely_ports()
     if not found:
         raise ToolError("No board was found. Plug it in with a USB cable that carries data, or name it with --port.")
     if len(found) > 1:
         raise InputError(f"Several serial ports could be the board ({', '.join(found)}). Choose one with --port.")
     return found[0]
+
+
+def _why_not_opened(port: str) -> str:
+    """mpremote does not pass the cause on."""
+    if sys.platform != "win32" and os.path.exists(port) and not os.access(port, os.R_OK | os.W_OK):
+        import grp
+
+        owner = os.stat(port).st_gid
+        # Nobody should join root's group. Most systems give serial ports to dialout.
+        group = next((each.gr_name for each in grp.getgrall() if owner and each.gr_gid == owner), "dialout")
+        return (
+            f"{port}: Permission denied. Join the group {group} with `sudo usermod -aG {group} $USER`, "
+            "then log out and in again."
+        )
+    return f"{port} cannot be opened. Check the name, and close any other program that is using the board."
 
 
 class Connection:
@@ -54,9 +75,7 @@ class Connection:
             # Its time-out bounds the few reads that mpremote makes without one of its own.
             self.transport = SerialTransport(port, timeout=self.patience_seconds)
         except (TransportError, ValueError):
-            raise ToolError(
-                f"{port} cannot be opened. Check the name, and close any other program that is using the board."
-            ) from None
+            raise ToolError(_why_not_opened(port)) from None
         self._received = b""
 
     def request(self, line: str) -> None:

@@ -1,5 +1,6 @@
 """Puts stock MicroPython on a board that has none, or too old a one."""
 
+import importlib.util
 import os
 import string
 import subprocess
@@ -14,6 +15,10 @@ from toneout_host.paths import user_cache
 from toneout_host.text_file import read_bytes
 
 VERSION = (1, 25, 0)  # The oldest that toneout runs on, and the one that the emulator's tests use.
+DOWNLOADS = "https://micropython.org/resources/firmware/"
+_IMAGE_ENDING = "-20250415-v1.25.0.uf2"
+_DOWNLOAD_PATIENCE_SECONDS = 30
+_UF2_BLOCK_BYTES = 512
 _LARGEST_IMAGE = 16 << 20
 _RESTART_SECONDS = 30
 
@@ -29,7 +34,7 @@ def boot_drives() -> list[Path]:
 
 
 def chip_of(drive: Path) -> str | None:
-    text = (drive / "INFO_UF2.TXT").read_text(errors="replace")
+    text = (drive / "INFO_UF2.TXT").read_text(encoding="ascii", errors="replace")
     return "rp2350" if "RP2350" in text else "rp2040" if "RPI-RP2" in text else None
 
 
@@ -40,24 +45,73 @@ def mpflash_arguments(board: dict[str, Any], target: str | Path) -> list[str]:
     return ["flash", "--board", board["image"], "--port", board["port"], "--version", version, where, str(target)]
 
 
+def _python() -> str:
+    return f'"{sys.executable}"' if " " in sys.executable else sys.executable
+
+
 def _run_mpflash(arguments: list[str]) -> int:
+    if not importlib.util.find_spec("mpflash"):
+        raise ToolError(
+            "Putting MicroPython on a board through its serial port needs mpflash, which is not installed with "
+            f"toneout. Run this command, and then try again:\n    {_python()} -m pip install mpflash"
+            "\nA Pico does not need it: plug it in with its BOOTSEL button held, and leave out --port."
+        )
     downloads = user_cache() / "micropython"
     downloads.mkdir(parents=True, exist_ok=True)
     environment = {"MPFLASH_FIRMWARE": str(downloads), **os.environ}
     return subprocess.run([sys.executable, "-m", "mpflash.cli_main", *arguments], env=environment).returncode
 
 
+def _is_whole_uf2(data: bytes) -> bool:
+    """The last block says how many there are."""
+    blocks, left_over = divmod(len(data), _UF2_BLOCK_BYTES)
+    stated = int.from_bytes(data[-_UF2_BLOCK_BYTES:][24:28], "little")
+    return data.startswith(b"UF2\n") and not left_over and stated <= blocks
+
+
+def _downloaded(board: dict[str, Any]) -> Path:
+    """The image for an RP2 board, which is fetched once and then kept."""
+    import requests
+
+    path = user_cache() / (board["image"] + _IMAGE_ENDING)
+    if path.is_file() and _is_whole_uf2(path.read_bytes()):
+        return path
+    try:
+        answer = requests.get(DOWNLOADS + path.name, timeout=_DOWNLOAD_PATIENCE_SECONDS)
+        data = answer.content if answer.ok else b""
+    except requests.RequestException:
+        data = b""
+    if not _is_whole_uf2(data):
+        raise ToolError(
+            f"MicroPython could not be downloaded from {DOWNLOADS}{path.name}. Get the .uf2 file for {board['image']} "
+            "from micropython.org/download, and run this again with --firmware and that file's name."
+        )
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
+    return path
+
+
+def _copy_to_drive(image: Path, drive: Path) -> None:
+    data = read_bytes(image, _LARGEST_IMAGE)
+    if not _is_whole_uf2(data):
+        raise InputError(f"{image}: not a UF2 file, or not all of one")
+    try:
+        (drive / "micropython.uf2").write_bytes(data)
+    except OSError:
+        # The board restarts on the last block, and takes its drive away before the file can be closed.
+        if os.path.isfile(drive / "INFO_UF2.TXT"):
+            raise
+
+
 def install(board: dict[str, Any], target: str | Path, image: Path | None = None) -> None:
-    """mpflash downloads the image from micropython.org, unless one is given. The board's files are kept."""
-    if isinstance(target, Path) and chip_of(target) != board["chip"]:
-        raise InputError(f"the board at {target} has an {str(chip_of(target)).upper()}, so it is no {board['title']}")
-    if image:
-        data = read_bytes(image, _LARGEST_IMAGE)
-        if not data.startswith(b"UF2\n"):
-            raise InputError(f"{image}: not a UF2 file")
-        if not isinstance(target, Path):
-            raise InputError("--firmware needs an RP2 board that was plugged in with its BOOTSEL button held")
-        (target / "micropython.uf2").write_bytes(data)
+    """The image comes from micropython.org, unless one is given. The board's files are kept."""
+    if isinstance(target, Path):
+        if chip_of(target) != board["chip"]:
+            found = str(chip_of(target)).upper()
+            raise InputError(f"the board at {target} has an {found}, so it is no {board['title']}")
+        _copy_to_drive(image or _downloaded(board), target)
+    elif image:
+        raise InputError("--firmware needs an RP2 board that was plugged in with its BOOTSEL button held")
     elif _run_mpflash(mpflash_arguments(board, target)):
         raise ToolError(
             f"MicroPython could not be installed. Put {board['image']} from micropython.org/download on the board "

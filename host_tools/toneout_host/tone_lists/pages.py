@@ -70,11 +70,18 @@ def as_table(code: Code) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _for_output(table: str) -> str:
+    """PowerShell reads a program's output in the console's code page, which garbles accents. TOML's escapes survive."""
+    if sys.platform != "win32" or sys.stdout.isatty():
+        return table
+    return "".join(letter if letter.isascii() else f"\\U{ord(letter):08X}" for letter in table)
+
+
 def print_pages(source: str, codes: list[Code], remarks: list[str], when_too_many: str) -> None:
     """Tables to standard output and remarks to standard error, so that `>> station.toml` takes only the tables."""
     for code in codes:
         # The blank line comes first in case the file being added to does not end its last line.
-        print("\n" + as_table(code), end="")
+        print("\n" + _for_output(as_table(code)), end="")
     sys.stdout.flush()
     remarks = [*remarks, *(f"{code.place}: {quoted(code.name)}: {each}" for code in codes for each in code.remarks)]
     if len(codes) > MAX_PAGES:

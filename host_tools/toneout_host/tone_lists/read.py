@@ -4,7 +4,7 @@ import codecs
 from pathlib import Path
 
 from toneout_host.errors import InputError
-from toneout_host.text_file import code_page_of, decode_text, encoding_of, read_bytes
+from toneout_host.text_file import code_page_of, decode_text, encoding_of, read_bytes, unmixed
 from toneout_host.tone_lists.codes import MOST_ROWS, Listing
 from toneout_host.tone_lists.rows import text_rows, workbook_rows
 from toneout_host.tone_lists.table import read_table
@@ -56,6 +56,7 @@ def _text(data: bytes, name: str, encoding: str | None, listing: Listing) -> str
         except (LookupError, UnicodeError):
             raise InputError(f"--encoding: {encoding} is not a known encoding; try utf-8, cp1252 or cp850") from None
         return decode_text(data, name, encoding)
+    data = unmixed(data)
     if encoding_of(data).startswith(("utf-16", "utf-32")):
         return decode_text(data, name)
     data = data.rstrip(b"\0")
