@@ -40,7 +40,7 @@ year: .venv/installed-dev
 mutants: .venv/installed-dev
 	$(BIN)/python -m benchmarks.mutants
 
-# Fails if a user on Windows or a Mac would need a compiler. The two exceptions are plain Python: see docs/install.md.
+# Fails if a user on Windows or a Mac would need a compiler. The esp32 extra has two plain-Python source packages.
 wheels: .venv/installed-dev
 	@set -e; for system in x86_64-pc-windows-msvc aarch64-apple-darwin; do for python in 3.11 3.12 3.13 3.14; do \
 		resolve="$(BIN)/uv pip compile pyproject.toml --quiet --system-certs --only-binary :all: \

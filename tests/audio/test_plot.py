@@ -3,6 +3,7 @@ from xml.etree import ElementTree
 import av
 import numpy as np
 import pypdfium2
+from matplotlib.figure import Figure
 
 from toneout_host.audio.plot import Panel, save
 from toneout_host.signals.tones import page, to_pcm
@@ -34,3 +35,11 @@ def test_names_stay_text_in_svg_and_pdf(tmp_path):
     assert any(text.startswith(NAME) for text in texts)
     with pypdfium2.PdfDocument(saved(tmp_path / "a.pdf")) as document:
         assert NAME in document[0].get_textpage().get_text_bounded()
+
+
+def test_a_script_can_still_draw_a_panel_on_its_own_axes():
+    panel, axes = Panel("call.wav"), Figure().add_subplot()
+    panel.add(to_pcm(page([1000, 2000], [2, 2], -12)))
+    panel.mark({"event": "page", "t": 2.3, "name": "Fire", "tones": [1000.0, 2000.0]})
+    assert abs(panel.draw(axes).get_clim()[1] + 12) <= 1
+    assert [text.get_text() for text in axes.texts] == ["Fire 1000.0/2000.0"]

@@ -14,7 +14,7 @@ from toneout_host.commands import pull
 from toneout_host.device.pull import unpulled
 from toneout_host.device.pull.compare import plain
 from toneout_host.device.pull.sources import Pulled, from_backup
-from toneout_host.device.pull.update import updated
+from toneout_host.device.pull.update import save, updated
 from toneout_host.errors import InputError, ToolError
 from toneout_host.paths import SEEDS
 from toneout_host.stations.station_file import load_station, parse_station
@@ -217,3 +217,14 @@ def test_pages_that_are_not_tones_and_the_sirens_timer_come_back():
         and '[[page]]\nname = "Keypad"\ndtmf = "0077200"\nsiren = true' in new
     )
     assert all(plain(stored(new)[key]) == plain(document[key]) for key in ("page", "siren"))
+
+
+def test_a_file_that_another_program_holds_open_is_left_whole(tmp_path, monkeypatch):
+    def as_on_windows(*_):
+        raise PermissionError(13, "Access is denied")
+
+    (path := tmp_path / "station.toml").write_bytes(b"old")
+    monkeypatch.setattr(type(path), "replace", as_on_windows)
+    with pytest.raises(ToolError, match=r"station.toml is unchanged.*open in another program.*station.toml.new"):
+        save(path, "new", b"old")
+    assert (path.read_text(), (tmp_path / "station.toml.new").read_text()) == ("old", "new")

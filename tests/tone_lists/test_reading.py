@@ -1,6 +1,5 @@
 import io
 import os
-import tomllib
 import zipfile
 
 import openpyxl
@@ -332,4 +331,5 @@ def test_accents_survive_the_code_page_in_which_powershell_reads_output(capsys, 
     monkeypatch.setattr("sys.platform", "win32")
     print_pages("list", [Code("line 1", "Compañía \\ 🚒", (600.9, 832.5))], [], "")
     as_powershell_reads = capsys.readouterr().out.encode().decode("cp437")
-    assert tomllib.loads(as_powershell_reads)["page"][0]["name"] == "Compañía \\ 🚒"
+    station = parse_station('[station]\nname = "35"\ntimezone = "UTC"\n' + as_powershell_reads)
+    assert station.config["pages"][0].name == "Compañía \\ 🚒"

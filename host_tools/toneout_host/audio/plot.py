@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from toneout_host.audio.listen import Signal
 from toneout_host.audio.spectrogram import BIN_HZ, BINS, FLOOR_DBFS, HOP, Spectrogram
 from toneout_host.errors import InputError
 from toneout_host.signals.tones import RATE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.image import AxesImage
 from toneout_host.tone_lists.codes import one_line, spelled
 
 ENDINGS = (".png", ".svg", ".pdf")
@@ -67,7 +72,7 @@ class Panel:
             image[max(0, int((t - 30) * columns_a_second)) : int(t * columns_a_second) + 1, _KEYPAD_BINS] = 0
         return image
 
-    def draw(self, drawing: Drawing, y: int) -> None:
+    def paint(self, drawing: Drawing, y: int) -> None:
         image = self.picture() if self._hops else self._image[:1]
         seconds = len(image) * self._hops_a_column * HOP / RATE
         end = max([seconds, *(mark["t"] + seconds / 100 for mark in self.marks)])
@@ -79,6 +84,44 @@ class Panel:
         _draw_axes(drawing, top, end)
         _draw_scale(drawing, top, loudest)
         _draw_marks(drawing, top, end, self.marks)
+
+    def draw(self, axes: "Axes") -> "AxesImage":
+        """For scripts that bring their own matplotlib. The command uses `paint`."""
+        image = self.picture()
+        seconds = max(1, len(image)) * self._hops_a_column * HOP / RATE
+        top_dbfs = max(int(image.max(initial=0)), 40) + FLOOR_DBFS
+        drawn = axes.imshow(
+            (image if len(image) else self._image[:1]).T.astype(int) + FLOOR_DBFS,
+            origin="lower",
+            aspect="auto",
+            extent=(0, seconds, -BIN_HZ / 2, (BINS - 0.5) * BIN_HZ),
+            cmap="magma",
+            vmin=top_dbfs - _RANGE_DB,
+            vmax=top_dbfs,
+        )
+        end = max([seconds, *(mark["t"] + seconds / 100 for mark in self.marks)])
+        axes.set(xlim=(0, end), ylim=(0, (BINS - 1) * BIN_HZ), xlabel="Seconds", ylabel="Hz", facecolor="black")
+        axes.set_title(self.title, loc="left", parse_math=False)
+        for mark in self.marks:
+            color = _COLORS.get(mark["event"], _OTHER_COLOR)
+            axes.axvline(mark["t"], color=color, linewidth=1, linestyle=(0, (3, 3)))
+            if mark["event"] in _COLORS:
+                axes.scatter([mark["t"]] * len(mark["tones"]), mark["tones"], 70, "none", edgecolors=color, zorder=3)
+        for number, mark in enumerate(self.marks[:_MOST_LABELS]):
+            on_left = mark["t"] > 0.8 * end
+            axes.annotate(
+                _label(mark),
+                (mark["t"], 3480 - 270 * (number % 3)),
+                (-5 if on_left else 5, 0),
+                textcoords="offset points",
+                ha="right" if on_left else "left",
+                va="center",
+                color=_COLORS.get(mark["event"], _OTHER_COLOR),
+                fontsize=9,
+                bbox={"facecolor": "black", "alpha": 0.75, "linewidth": 0, "pad": 2},
+                parse_math=False,
+            )
+        return drawn
 
 
 def _shaded(levels: np.ndarray, loudest: int) -> Pixels:
@@ -151,7 +194,7 @@ def _label(signal: Signal) -> str:
 def save(panels: list[Panel], path: Path) -> None:
     drawing = Drawing(_PANEL_WIDTH, _PANEL_HEIGHT * len(panels))
     for number, panel in enumerate(panels):
-        panel.draw(drawing, number * _PANEL_HEIGHT)
+        panel.paint(drawing, number * _PANEL_HEIGHT)
     try:
         path.write_bytes({".svg": drawing.svg, ".pdf": drawing.pdf}.get(path.suffix.lower(), drawing.png)())
     except OSError as error:

@@ -50,7 +50,8 @@ def html() -> str:
 @functools.cache
 def packed() -> bytes:
     """The page as a board stores and sends it. The same sources give the same bytes."""
-    return gzip.compress(html().encode(), 9, mtime=0)
+    data = gzip.compress(html().encode(), 9, mtime=0)
+    return data[:9] + b"\x03" + data[10:]  # That byte names the operating system, and would differ on Windows.
 
 
 class _Wire:

@@ -74,7 +74,12 @@ def _for_output(table: str) -> str:
     """PowerShell reads a program's output in the console's code page, which garbles accents. TOML's escapes survive."""
     if sys.platform != "win32" or sys.stdout.isatty():
         return table
-    return "".join(letter if letter.isascii() else f"\\U{ord(letter):08X}" for letter in table)
+    return "".join(map(_escaped, table))
+
+
+def _escaped(letter: str) -> str:
+    number = ord(letter)
+    return letter if letter.isascii() else f"\\u{number:04X}" if number <= 0xFFFF else f"\\U{number:08X}"
 
 
 def print_pages(source: str, codes: list[Code], remarks: list[str], when_too_many: str) -> None:

@@ -70,8 +70,14 @@ def save(path: Path, text: str, old: bytes) -> Path | None:
     # The file may hold passwords, so nobody else may read it even for a moment.
     with open(new, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
         file.write(data)
-    if old:
-        shutil.copy2(path, kept)
-        shutil.copymode(path, new)
-    new.replace(path)
+    try:
+        if old:
+            shutil.copy2(path, kept)
+            shutil.copymode(path, new)
+        new.replace(path)
+    except PermissionError:  # Windows does not replace a file that is open or read-only.
+        raise ToolError(
+            f"{path} is unchanged: it or {kept.name} is read-only, or open in another program. "
+            f"The new text is in {new.name}."
+        ) from None
     return kept if old else None
