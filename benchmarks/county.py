@@ -1,12 +1,14 @@
 """Five hundred stations answer an all-call through one Mosquitto, and how soon the dispatcher's page shows it.
 
-    python -m benchmarks.county [STATIONS]
+    python -m benchmarks.county [STATIONS] [--relays]
 
 Each station is the firmware's own app, station, journal and MQTT link on CPython; only its hearing is left out, and all
 are handed the decoded page at the same instant. The broker has the documented configuration, the service is the real
 command, and the page is in Chromium. Times are real time, and everything shares this computer's processors.
+With --relays each station also has a relay to a push server, which leaves every tenth unanswered.
 """
 
+import argparse
 import os
 import subprocess
 import sys
@@ -18,8 +20,9 @@ from pathlib import Path
 from typing import Any
 
 from tests.support.browser import launch, open_page
-from tests.support.mosquitto import Mosquitto
+from tests.support.mosquitto import Mosquitto, wait_for
 from tests.support.online import PASSWORD, county_file, mqtt_section
+from tests.support.phones import push_server
 from tests.support.station import HEAD, Ear
 from toneout.app import App
 from toneout.ports.base import Port
@@ -63,7 +66,12 @@ def run_stations(apps: list[App], lock: threading.Lock, stop: threading.Event) -
         spent = time.monotonic() - began
 
 
-def measure(page: Any, apps: list[App], lock: threading.Lock) -> dict[str, list[float]]:
+def relay_tables(url: str, ids: list[str]) -> str:
+    return "".join(f'[[relay]]\nurl = "{url}/{each}"\nstations = ["{each}"]\n' for each in ids)
+
+
+def measure(page: Any, apps: list[App], lock: threading.Lock, pushed: list[float] | None) -> dict[str, list[float]]:
+    """`pushed` grows by the time at which each message reaches a relay that works."""
     count = len(apps)
     results: dict[str, list[float]] = {}
 
@@ -90,7 +98,12 @@ def measure(page: Any, apps: list[App], lock: threading.Lock) -> dict[str, list[
     page.get_by_text(f"{count} of {count} online").wait_for(timeout=120_000)
     time.sleep(5)
     for _ in range(ROUNDS):
+        began = time.monotonic()
         timed("all-call decoded, to every receipt shown", ".call.all", received, lambda: at_all(hear))
+        if pushed is not None:
+            wait_for(lambda: len(pushed) == count - count // 10)
+            results.setdefault("all-call decoded, to every working relay", []).append(max(pushed) - began)
+            pushed.clear()
         timed(
             "all press Acknowledge, to every one shown",
             ".call.all",
@@ -113,12 +126,20 @@ def measure(page: Any, apps: list[App], lock: threading.Lock) -> dict[str, list[
 
 
 def main() -> None:
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 500
+    parser = argparse.ArgumentParser()
+    parser.add_argument("stations", type=int, nargs="?", default=500)
+    parser.add_argument("--relays", action="store_true")
+    options = parser.parse_args()
+    count = options.stations
     ids = [f"station-{number}" for number in range(1, count + 1)]
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         broker = stack.enter_context(Mosquitto(folder, ["county", *ids]))
-        command = [sys.executable, "-m", "toneout_host", "county", county_file(folder, broker.port, ids)]
+        push = stack.enter_context(push_server())
+        pushed: list[float] = []
+        push.answer = lambda each: pushed.append(each.at) if each.topic[-1] != "0" else not push.release.wait()
+        path = county_file(folder, broker.port, ids, relay_tables(push.url, ids) if options.relays else "")
+        command = [sys.executable, "-m", "toneout_host", "county", path]
         service = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
         stack.callback(service.terminate)
         assert service.stdout
@@ -143,7 +164,7 @@ def main() -> None:
         page.get_by_label("Password").fill(PASSWORD)
         page.keyboard.press("Enter")
         load = os.getloadavg()[0]
-        results = measure(page, apps, lock)
+        results = measure(page, apps, lock, pushed if options.relays else None)
     print(f"{count} stations on {os.cpu_count()} processors, with a load average of {load:.1f} at the start")
     for name, seconds in results.items():
         print(f"{name:44} worst {max(seconds):5.2f} s   all: {' '.join(f'{each:.2f}' for each in seconds)}")

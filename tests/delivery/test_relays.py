@@ -49,6 +49,9 @@ def test_each_recipient_gets_a_sender_that_names_nobody_else(url, targets, unrea
         (f"{TWILIO}/15551237001", "Twilio, text only", None),
         ("slack://T1JJ3T3L2/A1BRTD4JD/TIiajkdnlazkcOXrIdevi7FQ", "Slack, text only", None),
         ("slack://xoxb-1234-1234-abc124/#crew", "Slack, takes the voice", None),
+        ("matrixs://me:word@example.org/#crew", "Matrix, takes the voice", None),
+        ("matrixs://me:word@example.org/#crew?v=2", "Matrix, text only", None),
+        ("matrixs://me:word@example.org?mode=slack", "Matrix, text only", None),
         (MAIL, "E-Mail, takes the voice", None),
     ],
 )

@@ -52,6 +52,7 @@ class _Push(BaseHTTPRequestHandler):
 def push_server():
     """Takes messages as ntfy does. Set `answer` to a function that returns (status, headers), or None to take one."""
     with ThreadingHTTPServer(("127.0.0.1", 0), _Push) as server:
+        server.socket.listen(1024)  # The default of 5 drops connections when many come at once.
         server.tried, server.taken, server.answer = [], [], lambda push: None
         server.release = threading.Event()  # For an `answer` that hangs.
         server.url = f"ntfy://127.0.0.1:{server.server_port}"

@@ -1,11 +1,13 @@
 """Joins the queues, their file and the tries. Each try has a thread of its own, so none can hold up another."""
 
+import contextlib
 import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from toneout_host.delivery.attempt import attempt
@@ -146,6 +148,10 @@ class Delivery:
             self._store.flush()
             self._store.close()
 
+    def _call_back(self, function: Callable[[], None]) -> None:
+        with contextlib.suppress(RuntimeError):  # The program is ending, and did not call `stop`.
+            self._callbacks.submit(function)
+
     def _add(self, lane: _Lane, item: Waiting) -> None:
         self._copies[lane.relay.name, item.message.id] += 1
         self._busy[lane] = None
@@ -159,7 +165,7 @@ class Delivery:
                 self._store.delete(lane.place, item)
             else:
                 del self._copies[key]
-                self._callbacks.submit(self._done, lane, item)
+                self._call_back(partial(self._done, lane, item))
         if not lane.line.waiting:
             self._busy.pop(lane, None)
 
@@ -174,7 +180,7 @@ class Delivery:
 
     def _report(self, before: Status, after: Status) -> None:
         if after.cause != before.cause and not self._stopped:
-            self._callbacks.submit(self._on_change, after)
+            self._call_back(partial(self._on_change, after))
 
     def _flush(self) -> None:
         self._store.flush()
@@ -216,7 +222,7 @@ class Delivery:
             self._store.save(lane.place, item)
         self._left(lane, gone)
         if failure and gone and failure.most_tries != 1:  # We said "Trying again", so say that we have given up.
-            self._callbacks.submit(self._on_change, replace(lane.status, retrying=False))
+            self._call_back(partial(self._on_change, replace(lane.status, retrying=False)))
         else:
             self._report(before, lane.status)
         self._flush()

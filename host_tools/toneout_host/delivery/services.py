@@ -152,6 +152,14 @@ def _has_bad_topic(url: str, ntfy: NotifyBase) -> bool:
     return not topics or any(each in _NTFY_OWN_PAGES or not re.fullmatch(r"[-\w]{1,64}", each, re.A) for each in topics)
 
 
+def _takes_audio(plugin: NotifyBase, kind: str, mode: object) -> bool:
+    if kind == "Matrix":
+        # Its webhooks take no files, and through version 2 of its interface Apprise sends only pictures.
+        return mode == "off" and getattr(plugin, "version", None) != "2"
+    no_audio = kind in _NO_AUDIO or (kind in _AUDIO_ONLY_AS_A_BOT and mode != "bot")
+    return bool(plugin.attachment_support) and not no_audio
+
+
 def service_of(url: str) -> Service:
     with watching():
         whole = plugin_for(url, {})
@@ -160,13 +168,12 @@ def service_of(url: str) -> Service:
         recipients, unreadable = _split(url, whole)
         urgent, query = _urgent(whole), _options(url).get("qsd")
     kind, mode = type(whole).__name__.removeprefix("Notify"), getattr(whole, "mode", None)
-    no_audio = kind in _NO_AUDIO or (kind in _AUDIO_ONLY_AS_A_BOT and mode != "bot")
     on_ntfy_sh = kind == "Ntfy" and (mode == "cloud" or str(whole.host).lower() == "ntfy.sh")
     return Service(
         str(whole.service_name),
         tuple(recipients),
         unreadable,
-        takes_audio=bool(whole.attachment_support) and not no_audio,
+        takes_audio=_takes_audio(whole, kind, mode),
         largest_bytes=_LARGEST_ON_NTFY_SH if on_ntfy_sh else _LARGEST_FILE.get(kind),
         has_priorities=bool(urgent),
         urgent="=".join(urgent) if urgent and not (isinstance(query, dict) and urgent[0] in query) else "",
