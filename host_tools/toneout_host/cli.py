@@ -16,7 +16,7 @@ from toneout_host.paths import expand_wildcards
 COMMANDS = (
     *("init", "check", "import", "learn", "knox-codes"),
     *("decode", "simulate", "generate", "bench", "emulate"),
-    *("build", "flash", "monitor", "doctor", "journal", "report", "pull", "county"),
+    *("build", "flash", "monitor", "doctor", "journal", "report", "pull", "listen", "county"),
 )
 
 

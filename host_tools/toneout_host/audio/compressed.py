@@ -59,7 +59,7 @@ def read_frames(file: io.BufferedReader, tell_seconds: Callable[[float], None], 
                     continue
                 for frame in frames:
                     rate = frame.sample_rate
-                    yield rate, _as_floats(frame)
+                    yield rate, as_floats(frame)
                     seconds += frame.samples / rate
                     good += 1
         except (av.FFmpegError, IndexError):
@@ -76,7 +76,7 @@ def read_frames(file: io.BufferedReader, tell_seconds: Callable[[float], None], 
         raise BadAudioError(f"damaged at {bad_at:.2f} s" if good > bad else NOT_AUDIO)
 
 
-def _as_floats(frame: av.AudioFrame) -> NDArray[np.float32]:
+def as_floats(frame: av.AudioFrame) -> NDArray[np.float32]:
     samples = frame.to_ndarray()
     samples = samples.T if frame.format.is_planar else samples.reshape(frame.samples, -1)
     if samples.dtype.kind == "f":

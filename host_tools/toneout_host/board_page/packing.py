@@ -33,16 +33,20 @@ def _fingerprint(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
-def html() -> str:
-    """The whole page. Its policy lets the browser run this one script and reach nothing but the board."""
+def html(more_script: str = "") -> str:
+    """The whole page. Its policy lets the browser run this one script and reach nothing but the board.
+
+    `more_script` is for what only a computer serves. It may play audio that it has fetched.
+    """
     page = _source("index.html")
     words = json.dumps(dict(sentences()), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     script = f'"use strict";\nconst SENTENCES = {words};\n' + "".join(map(_source, _SCRIPT.findall(page)))
+    script += more_script
     style = re.sub(r"(?<=[{:;,]) | (?=[{}])", "", _source("style.css"))
     policy = (
         f"default-src 'none'; script-src {_fingerprint(script)}; style-src {_fingerprint(style)}; "
         "img-src data:; connect-src 'self'; form-action 'none'; base-uri 'none'"
-    )
+    ) + ("; media-src blob:" if more_script else "")
     head = f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n<style>{style}</style>'
     return _SCRIPT.sub("", page).replace(_STYLE, head).replace("</body>", f"<script>{script}</script>\n</body>")
 

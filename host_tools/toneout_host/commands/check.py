@@ -15,6 +15,7 @@ def run(
     """Check a station file, and show its pages and the week's siren hours."""
     from toneout_host.stations import summary
     from toneout_host.stations.confusable import confusions
+    from toneout_host.stations.listen_settings import relay_lines
 
     station_file = load_station(station, board)
     config = station_file.config
@@ -35,6 +36,7 @@ def run(
         ("Whistles", summary.whistle_lines(config)),
         ("Expected tests", summary.expected_test_lines(config)),
         ("Knox", summary.knox_lines(config)),
+        ("Relays, for toneout listen", relay_lines(station_file.listen)),
     ):
         if lines:
             print(f"\n{title}", *lines, sep="\n  ")

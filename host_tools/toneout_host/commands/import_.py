@@ -1,11 +1,26 @@
 """`toneout import`: a company's existing tone list as [[page]] tables."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from toneout_host.errors import InputError
+
+
+def _station_table(name: str | None, timezone: str | None) -> str:
+    from toneout_host.stations import zones
+    from toneout_host.tone_lists.codes import one_line
+
+    if name is None and timezone is None:
+        return ""
+    if not (name and one_line(name) and timezone):
+        raise InputError("give both --station and --timezone, or neither")
+    if not zones.find_zone(timezone):
+        hint = f'; did you mean "{near}"?' if (near := zones.meant(timezone[:60])) else ""
+        raise InputError(f"--timezone takes a name such as America/New_York{hint}")
+    return f"[station]\nname = {json.dumps(one_line(name), ensure_ascii=False)}\ntimezone = {json.dumps(timezone)}\n"
 
 
 def run(
@@ -15,6 +30,17 @@ def run(
         typer.Option(metavar="TEXT", help="Only codes with this in their name or tones. May be given several times."),
     ] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="If accented names come out wrong.")] = None,
+    recipients: Annotated[
+        bool, typer.Option("--recipients", help="Also print tones.cfg's recipients and their keys, as [[relay]] tables.")
+    ] = False,
+    mail: Annotated[
+        str | None,
+        typer.Option(metavar="URL", help="The same, with e-mail sent from this account: mailtos://user:password@..."),
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Print a whole station file, with this name. Needs --timezone.")
+    ] = None,
+    timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Such as America/New_York.")] = None,
 ) -> None:
     """Print the codes in a tone list as [[page]] tables for a station file.
 
@@ -22,13 +48,20 @@ def run(
     """
     from toneout_host.tone_lists.pages import give_names, matching, print_pages
     from toneout_host.tone_lists.read import read_tone_list
+    from toneout_host.tone_lists.recipients import check_mail, relay_tables
     from toneout_host.tone_lists.standard import note_standard_tones
 
+    head = _station_table(station, timezone)
+    if mail is not None:
+        check_mail(mail)
     listing = read_tone_list(tone_list, encoding)
     note_standard_tones(listing)
     codes = matching(listing.codes, match) if match else listing.codes
     give_names(listing.codes)
-    print_pages(str(tone_list), codes, listing.remarks, "pick yours with --match")
+    relays, remarks = relay_tables(codes, recipients or bool(mail), mail)
+    print(head if codes else "", end="")
+    print_pages(str(tone_list), codes, listing.remarks + remarks, "pick yours with --match")
+    print("".join("\n" + table for table in relays), end="")
     if not listing.codes:
         raise InputError(f"{tone_list}: no codes found; a row should read like Station 35,600.9,832.5")
     if not codes:

@@ -26,6 +26,7 @@ def run(
     since: options.Since = None,
     until: options.Until = None,
     timezone: options.Timezone = None,
+    data: options.Data = None,
 ) -> None:
     """Print the journal of a board, which is left listening, or a saved one."""
     from toneout.store.section import suggest
@@ -45,7 +46,7 @@ def run(
         if not (as_csv or as_json or out.suffix.lower() in ("", ".txt", ".log")):
             raise InputError(f"--out: {out} must end in .csv (for a spreadsheet), .jsonl or .txt")
 
-    events = load(source, port, timezone, since, until)
+    events = load(options.either(source, data), port, timezone, since, until)
     if wanted := [name.strip().lower() for names in event or () for name in names.split(",")]:
         known = sorted({*event_kinds(), *(each["event"] for each in events)})
         for name in wanted:

@@ -16,10 +16,11 @@ def run(
     since: options.Since = None,
     until: options.Until = None,
     timezone: options.Timezone = None,
+    data: options.Data = None,
 ) -> None:
     """Sum up a journal: calls, times to acknowledge and turn out, siren runs and the Knox trail."""
     from toneout_host.journals.sources import load
     from toneout_host.journals.summary import as_lines, summarise
 
-    summary = summarise(load(source, port, timezone, since, until))
+    summary = summarise(load(options.either(source, data), port, timezone, since, until))
     print(json.dumps(summary) if as_json else "\n".join(as_lines(summary, calls)))

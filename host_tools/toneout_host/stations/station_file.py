@@ -4,15 +4,15 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from toneout.store.section import shown, suggest
+from toneout.store.section import Section, shown, suggest
 from toneout.store.validate import FORMAT, validate
 from toneout_host.board_page.password import seal
 from toneout_host.errors import InputError
-from toneout_host.stations import toml_places, zones
+from toneout_host.stations import listen_settings, toml_places, zones
 from toneout_host.stations.boards import load_board
 from toneout_host.stations.counties import county_names, load_profile
 from toneout_host.text_file import typed_file
@@ -49,6 +49,7 @@ class StationFile:
     setup: dict[str, Any]
     config: dict[str, Any]
     warnings: list[str]
+    listen: listen_settings.ListenSettings = field(default_factory=listen_settings.ListenSettings)
 
     def place(self, path: toml_places.Path, cause: str) -> str:
         return placed(self.name, self.text, [(path, cause)])[0]
@@ -161,10 +162,16 @@ def parse_station(
         raise InputError(f"{name}: the file has no settings; `toneout init` writes one to start from")
     _tidy_names(document)
     problems: list[Remark] = []
+    # Taken out before the setup is made: a relay's address is a secret, and a setup is stored and sent to boards.
+    for_listen = {key: document.pop(key) for key in listen_settings.KEYS if key in document}
     setup = {"format": FORMAT, "document": document, **_host_parts(document, board, problems)}
     config, refused, warnings = validate(setup)
+    codes = listen_settings.page_names(document)
+    listen = listen_settings.read_listen_settings(Section(for_listen, (), problems, warnings), codes)
     zone = _station_key(document, "timezone")
     for path, cause in refused:
+        if len(path) == 1 and cause == "is not a known setting":
+            cause += suggest(str(path[0]), listen_settings.KEYS)
         guess = path == ("station", "timezone") and zone and zones.meant(zone[:60])
         problems.append((path, f'{shown(zone)} is not a known time zone; did you mean "{guess}"?' if guess else cause))
     strays = under_remarked_headings(name, plain)
@@ -173,7 +180,7 @@ def parse_station(
     if zone.strip().upper() in ("EST", "MST"):
         warnings.append((("station", "timezone"), f'has no summer time; did you mean "{zones.meant(zone)}"?'))
     seal(document)
-    return StationFile(name, plain, setup, config, placed(name, plain, warnings) + strays)
+    return StationFile(name, plain, setup, config, placed(name, plain, warnings) + strays, listen)
 
 
 def load_station(path: Path | str, board: str | None = None) -> StationFile:

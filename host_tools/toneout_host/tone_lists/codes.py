@@ -15,6 +15,13 @@ MOST_ROWS = 20_000
 _JOINERS = "\u200c\u200d"  # invisible, but part of some scripts' spelling, and of emoji
 
 
+@dataclass(frozen=True)
+class Recipient:
+    service: str
+    address: str = field(repr=False)  # An e-mail address, or else the whole address for Apprise.
+    voice: bool
+
+
 @dataclass
 class Code:
     place: str  # "line 7"
@@ -24,6 +31,7 @@ class Code:
     detail: str = ""  # tells it from others of the same name
     remarks: list[str] = field(default_factory=list)
     gap_seconds: float = 0.0  # silence between its tones
+    recipients: list[Recipient] = field(default_factory=list)
 
 
 @dataclass

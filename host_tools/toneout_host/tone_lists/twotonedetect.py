@@ -1,8 +1,9 @@
-"""TwoToneDetect's tones.cfg. Only tones, gaps and descriptions are taken, never its commands or addresses."""
+"""TwoToneDetect's tones.cfg. Tones, gaps, descriptions and recipients are taken, and all else is named as dropped."""
 
 import re
 from collections.abc import Iterator
 
+from toneout_host.tone_lists import recipients
 from toneout_host.tone_lists.codes import BadRowError, Listing, add_gap, make_code, quoted, spelled
 from toneout_host.tone_lists.numbers import is_blank, is_unused, read_number
 
@@ -13,6 +14,19 @@ _LOOSE_TONE = re.compile(r"\s*([a-d]|long)[ _-]?tone\b\s*[=:]?(.*)", re.IGNORECA
 _PAIR_KEYS = ("atone", "btone", "ctone", "dtone")
 _TONE_KEYS = (*_PAIR_KEYS, "longtone")
 _USUAL_SECONDS = {"atonelength": 1.0, "btonelength": 3.0, "longtonelength": 8.0}
+_READ = (*_TONE_KEYS, *_USUAL_SECONDS, *recipients.KEYS, "description", "gaplength", "gap_length", "tone_tolerance")
+# What takes a dropped setting's place, by a part of its name.
+_INSTEAD = (
+    ("ignore_after", "a code sent again within `repeat_seconds`, under [incident], is a repeat; the default is 60"),
+    ("exclude", "everyone is told at every hour; give a [[relay]] `hours` to limit it"),
+    ("command", "toneout runs no commands; a [[webhook]] or [mqtt] can start one"),
+    ("playback", "toneout listen plays no audio"),
+    ("record", "the voice is found by itself; [listen] has its limits"),
+    ("release", "the voice is found by itself; [listen] has its limits"),
+    ("email_", "messages have a fixed wording"),
+    ("", "toneout has no such setting"),
+)
+_MOST_NAMED = 40
 _Settings = dict[str, list[str]]
 
 
@@ -24,15 +38,19 @@ def _sections(lines: list[str]) -> Iterator[tuple[str, str, _Settings]]:
     """configparser would give up on the whole file at one stray line, and merge or refuse sections of one name."""
     place, title = "line 1", ""
     settings: _Settings = {}
+    key = ""
     for number, line in enumerate(lines, 1):
         if found := _SECTION.fullmatch(line.rstrip()) or _UNOPENED_SECTION.fullmatch(line.rstrip()):
             yield place, title, settings
-            title, settings = found[1].strip(), {}
+            title, settings, key = found[1].strip(), {}, ""
             place = f"line {number}, [{quoted(title)[1:-1]}]"
         elif found := _LOOSE_TONE.match(line):
             settings.setdefault(f"{found[1].lower()}tone", []).append(found[2].strip())
         elif found := _SETTING.match(line):
-            settings.setdefault(found[1].lower(), []).append(found[2].strip())
+            key = found[1].lower()
+            settings.setdefault(key, []).append(found[2].strip())
+        elif key in recipients.MAIL_KEYS and "@" in line and line.lstrip()[0] not in "#;":
+            settings[key].append(line.strip())  # A long list goes on over several lines.
     yield place, title, settings
 
 
@@ -80,8 +98,20 @@ def _tones(settings: _Settings) -> tuple[list[list[float]], list[str]]:
     return [code for code in (given, [long_tone] if long_tone else []) if code], remarks
 
 
+def _name_the_dropped(keys: list[str], listing: Listing) -> None:
+    """By name only: a value may be a password."""
+    by_advice: dict[str, list[str]] = {}
+    for key in keys[:_MOST_NAMED]:
+        by_advice.setdefault(next(words for part, words in _INSTEAD if part in key), []).append(key[:40])
+    for advice, names in by_advice.items():
+        listing.remarks.append(f"{', '.join(names)} {'were' if names[1:] else 'was'} not imported: {advice}")
+    if keys[_MOST_NAMED:]:
+        listing.remarks.append(f"{len(keys) - _MOST_NAMED} more settings were not imported")
+
+
 def read_twotonedetect(lines: list[str], listing: Listing) -> None:
     tolerances = set()
+    dropped: dict[str, None] = {}
     for place, title, settings in _sections(lines):
         if not (title or settings):
             continue
@@ -94,20 +124,24 @@ def read_twotonedetect(lines: list[str], listing: Listing) -> None:
         except BadRowError as cause:
             listing.leave_out(place, name, cause)
             continue
-        codes[0].remarks += remarks
+        told, unusable = recipients.recipients_in(settings)
+        for code in codes:
+            code.recipients = told
+        codes[0].remarks += remarks + unusable
+        dropped |= {key: None for key, values in settings.items() if key not in _READ and any(values)}
         add_gap(codes[0], _typed(settings, "gaplength") or _typed(settings, "gap_length"))
         listing.codes += codes
         tolerances.add(_value(settings, "tone_tolerance"))
         for key, usual in _USUAL_SECONDS.items():
             if seconds := _value(settings, key):
                 listing.remark_once(
+                    "atonelength, btonelength and longtonelength were not imported: "
                     "TwoToneDetect's lengths are minimums and not what is sent, so the usual lengths are used "
                     "(1 s + 3 s, or 8 s for a long tone); add `timing` to a page that is sent otherwise"
                 )
                 if seconds > usual:
                     codes[0].remarks.append(f"{key} is {seconds:g} s, longer than the usual {usual:g}; check `timing`")
-        if any(("command" in key or "email" in key) and any(values) for key, values in settings.items()):
-            listing.remark_once("commands and e-mail addresses are never imported")
+    _name_the_dropped(list(dropped), listing)
     for fraction in sorted(tolerances - {0.0}):
         listing.remark_once(
             f"tone_tolerance {fraction:g} ({fraction * 100:g}%) was not imported: "

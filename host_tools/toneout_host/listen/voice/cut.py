@@ -9,8 +9,9 @@ import soxr
 from toneout_host.listen.voice import hum
 from toneout_host.listen.voice.frames import HOP, frames_in
 from toneout_host.listen.voice.runs import Values, around
+from toneout_host.listen.voice.signals import Signals
 from toneout_host.listen.voice.take import Voice
-from toneout_host.signals.tones import RATE
+from toneout_host.signals.tones import RATE, to_pcm
 
 _FADE = RATE // 100  # samples at each cut, against clicks
 _LOUD_SYLLABLE_RMS = 0.2  # -14 dB of full scale
@@ -35,14 +36,25 @@ def _even(audio: Values) -> Values:
 def joined(voice: Voice) -> Values:
     audio = voice.pcm / 32768
     # Some hum comes only with dispatch's carrier, so it is looked for under the speech itself.
-    gains = hum.hum_filter(np.concatenate([audio[start:end] for start, end in voice.spans])) * hum.hum_filter(audio)
+    spoken = np.concatenate([audio[start:end] for start, end in voice.spans])
+    gains = hum.hum_filter(spoken, has_pages=False) * hum.hum_filter(audio)
     pieces = []
     for start, end in voice.spans:
         # Each piece is filtered alone: what lies between them must not ring on into it.
         piece = hum.filtered(audio[start:end], gains)
         ramp = np.minimum(np.arange(len(piece)) / _FADE, 1)
         pieces.append(piece * ramp * ramp[::-1])
-    return _even(np.concatenate(pieces))
+    return _without_signals(_even(np.concatenate(pieces)))
+
+
+def _without_signals(audio: Values) -> Values:
+    """A Knox code that was too faint to be read on the air may be plain once it has been turned up."""
+    signals, kept = Signals(), np.ones(len(audio), bool)
+    signals.feed(to_pcm(audio))
+    signals.finish()
+    for start, end in signals.spans:
+        kept[max(0, start) : max(0, end + _FADE)] = False
+    return audio * kept
 
 
 def as_mp3(audio: Values) -> bytes:
