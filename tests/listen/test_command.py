@@ -33,7 +33,9 @@ def test_a_stack_sent_twice_and_a_later_call_reach_phones_mail_broker_and_journa
     assert retone.message.startswith("Re-tone of Fire, 1") and not retone.file
     assert len(audio_of(voice.file, tmp_path)) / RATE == pytest.approx(6, abs=1)
     assert len(audio_of(its_voice.file, tmp_path)) / RATE == pytest.approx(4, abs=1)
-    assert push.texts("medics")[0] == "New call: Medical." and not any(e.file for e in push.taken if e.topic == "medics")
+    assert push.texts("medics")[0] == "New call: Medical." and not any(
+        e.file for e in push.taken if e.topic == "medics"
+    )
     attached = [part.get_content() for _, each in mail.taken for part in each.iter_attachments()]
     kept = [path.read_bytes() for path in sorted(run.data.rglob("*.mp3"))]
     assert len(mail.taken) == 4 and attached == kept == [voice.file, its_voice.file]
@@ -69,7 +71,7 @@ def test_a_killed_run_loses_no_queued_message_and_a_second_run_is_kept_out(tmp_p
 def test_a_pipe_that_stops_with_the_squelch_still_ends_the_recording_and_a_webhook_is_told(tmp_path):
     with push_server() as push, WebServer() as web:
         station = STATION + relay(f"{push.url}/all") + "[listen]\nquiet_seconds = 1\nlost_seconds = 1\n"
-        station += f'[[webhook]]\nurl = "http://127.0.0.1:{web.port}/hook"\n'
+        station += f'[[webhook]]\nurl = "http://127.0.0.1:{web.port}/hook"\nsecret = "sixteen-characters"\n'
         with Listening(tmp_path, station, "--audio", "-", "--rate", "24000") as run:
             run.process.stdin.write(soxr.resample(to_pcm(dispatch()), RATE, 24000).tobytes())
             run.process.stdin.flush()
