@@ -64,7 +64,9 @@ def test_a_full_disk_loses_the_recording_and_not_the_call(tmp_path, monkeypatch)
     usage, opening = shutil.disk_usage(tmp_path), Files.open
     with push_server() as push:
         monkeypatch.setattr(shutil, "disk_usage", lambda _: usage._replace(free=0))
-        monkeypatch.setattr(Files, "open", lambda self, name, mode="rb": (opening if mode == "rb" else full)(self, name))
+        monkeypatch.setattr(
+            Files, "open", lambda self, name, mode="rb": (opening if mode == "rb" else full)(self, name)
+        )
         with running(tmp_path, STATION + relay(f"{push.url}/all")) as live:
             play(live, dispatch(FIRE, 3), silence(7))
             assert push.texts("all") == ["New call: Fire."] and not list(tmp_path.glob("recordings/*"))
@@ -78,7 +80,9 @@ def test_a_full_disk_loses_the_recording_and_not_the_call(tmp_path, monkeypatch)
 def test_hours_limit_a_relay_and_a_late_code_brings_the_voice_to_its_own_relay_only(tmp_path):
     monday_noon = datetime.fromisoformat("2027-03-01T12:00-05:00").timestamp()
     with push_server() as push:
-        text = STATION + relay(f"{push.url}/day", 'hours = ["11am-1pm"]') + relay(f"{push.url}/night", 'hours = "5pm-6am"')
+        text = (
+            STATION + relay(f"{push.url}/day", 'hours = ["11am-1pm"]') + relay(f"{push.url}/night", 'hours = "5pm-6am"')
+        )
         with running(tmp_path, text + relay(f"{push.url}/medics", 'codes = "Medical"'), lambda: monday_noon) as live:
             play(live, dispatch(FIRE, 3), silence(7))
             play(live, page(MEDICAL), silence(1))

@@ -37,7 +37,6 @@ def test_an_officer_signs_in_acknowledges_and_plays_the_voice(tmp_path, phone): 
         expect(phone.locator("audio")).to_have_js_property("readyState", 4)
         assert phone.evaluate("voice.player.duration") == pytest.approx(6.5, abs=0.7)
         assert phone.evaluate("document.documentElement.scrollWidth <= innerWidth")
-        phone.screenshot(path="/tmp/listen_page.png")  # LOOK
 
         headers = {"Authorization": "Bearer " + phone.evaluate("board.token")}
         assert phone.request.get(address + "api/recordings/..%2Fsettings.json", headers=headers).status == 400

@@ -41,13 +41,18 @@ def off_air_dispatch():
 
 def assert_lost_once_then_a_call(push, folder):
     texts = push.texts("all")
-    assert texts[0] == LOST and sorted(texts[1:]) == ["Cleared: " + LOST, "Dispatch's voice for Fire.", "New call: Fire."]
+    assert texts[0] == LOST and sorted(texts[1:]) == [
+        "Cleared: " + LOST,
+        "Dispatch's voice for Fire.",
+        "New call: Fire.",
+    ]
     assert 3 < len(audio_of(next(each.file for each in push.taken if each.file), folder)) / RATE < 5.8
 
 
 def test_a_dead_stream_is_told_once_and_heard_when_it_is_back(tmp_path):
     with stream_server() as server, push_server() as push:
-        with Listening(tmp_path, OFF_AIR + QUICK + relay(f"{push.url}/all"), "--audio", server.url) as run:
+        station = OFF_AIR + QUICK + relay(f"{push.url}/all")
+        with Listening(tmp_path, station, "--audio", server.url) as run:
             wait_for(lambda: server.asked)
             server.down = True
             run.wait_for("trouble", "audio_lost", on=True)

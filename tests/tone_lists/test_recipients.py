@@ -57,7 +57,9 @@ def test_an_imported_file_sends_a_call_to_the_same_people(tmp_path):
 
 def test_each_dropped_setting_is_named_and_no_value_is_shown(tmp_path):
     done = imported(tmp_path, TONES_CFG + PUSHES)
-    dropped = "atonelength ignore_after exclude_from exclude_to alert_command email_subject mystery mp3_emails pushover_"
+    dropped = (
+        "atonelength ignore_after exclude_from exclude_to alert_command email_subject mystery mp3_emails pushover_"
+    )
     assert [key for key in dropped.split() if key not in done.stderr] == [] and "record_delay" not in done.stderr
     assert list(tomllib.loads(done.stdout)) == ["page"]
     assert not any(secret in done.stdout + done.stderr for secret in ("hunter22", "example.org", "ggg", "o.abc"))
@@ -81,7 +83,9 @@ def test_push_services_need_no_mail_account():
 
 def test_a_long_list_is_split_and_nobody_is_lost():
     members = ",".join(f"member{number}@example.org" for number in range(150))
-    relays, _ = relays_of(f"[Tone1]\nlongtone = 1092.4\nmp3_Emails = {members}", "mailto://127.0.0.1?from=a@example.org")
+    relays, _ = relays_of(
+        f"[Tone1]\nlongtone = 1092.4\nmp3_Emails = {members}", "mailto://127.0.0.1?from=a@example.org"
+    )
     assert len(relays) == 2 and sum(len(each.service.recipients) for each in relays) == 150
 
 

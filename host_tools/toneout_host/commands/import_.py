@@ -31,7 +31,8 @@ def run(
     ] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="If accented names come out wrong.")] = None,
     recipients: Annotated[
-        bool, typer.Option("--recipients", help="Also print tones.cfg's recipients and their keys, as [[relay]] tables.")
+        bool,
+        typer.Option("--recipients", help="Also print tones.cfg's recipients and their keys, as [[relay]] tables."),
     ] = False,
     mail: Annotated[
         str | None,

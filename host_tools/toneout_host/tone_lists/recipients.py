@@ -74,9 +74,15 @@ def relay_tables(codes: list[Code], wanted: bool, mail: str | None) -> tuple[lis
     for (service, limited_to, voice), addresses in groups.items() if wanted else ():
         for url in addresses if service != _MAIL else _mail_urls(mail, addresses) if mail else ():
             if not service_of(url).recipients:
-                remarks.append(f"the {service} keys for {limited_to[0]} are not in that service's form, and were left out")
+                remarks.append(
+                    f"the {service} keys for {limited_to[0]} are not in that service's form, and were left out"
+                )
                 continue
-            lines = ["[[relay]]", f'name = "{service} {len(tables) + 1}"', f"url = {json.dumps(url, ensure_ascii=False)}"]
+            lines = [
+                "[[relay]]",
+                f'name = "{service} {len(tables) + 1}"',
+                f"url = {json.dumps(url, ensure_ascii=False)}",
+            ]
             lines.append(f"codes = {json.dumps(limited_to, ensure_ascii=False)}")
             tables.append("\n".join(lines + ["voice = false"] * (not voice)) + "\n")
     by_mail = sum(service == _MAIL for service, _ in names)

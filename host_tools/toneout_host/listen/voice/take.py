@@ -26,7 +26,7 @@ _STEPS_A_FILTER = 8
 _LONGEST_SAMPLES = 420 * RATE  # tones that never stop must not fill the memory
 _SIGNAL_EDGE = 3  # frames
 
-_BEFORE_WORD = frames_in(0.3)  # soft first and last sounds lie under the hiss
+_BEFORE_WORD = frames_in(0.4)  # soft first and last sounds lie under the hiss
 _AFTER_WORD = frames_in(0.3)
 _LEAST_SPEECH_SECONDS = 0.5
 _SPOKEN_SECONDS = 1.0
