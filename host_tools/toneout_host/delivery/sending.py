@@ -189,28 +189,33 @@ class Delivery:
 
     def _work(self) -> None:
         flushed = 0.0
-        with self._changed:
-            while not self._stopping:
+        while True:
+            with self._changed:
+                if self._stopping:
+                    return
                 now = time.monotonic()
-                for lane in list(self._busy):
-                    self._look_at(lane, now)
+                due = [(lane, item) for lane in list(self._busy) if (item := self._next_of(lane, now))]
                 if now - flushed >= _STORE_AGAIN_SECONDS:
                     flushed = now
                     self._flush()
-                self._changed.wait(_LOOK_SECONDS if self._busy else _STORE_AGAIN_SECONDS)
+                if not due:
+                    self._changed.wait(_LOOK_SECONDS if self._busy else _STORE_AGAIN_SECONDS)
+            for lane, item in due:  # Without the lock: starting a thread is slow, and `send` must not wait for it.
+                try:
+                    threading.Thread(target=self._try, args=(lane, item, now), daemon=True).start()
+                except RuntimeError:
+                    self._tried(lane, item, now, Failure("this computer is out of memory or threads"))
 
-    def _look_at(self, lane: _Lane, now: float) -> None:
+    def _next_of(self, lane: _Lane, now: float) -> Waiting | None:
         for hung in lane.line.hung(now):
             self._settle(lane, hung, NO_ANSWER)
         unannounced = {each.call for each in lane.text.line.waiting} if lane.text else ()  # Text before its voice.
-        if item := lane.line.take(now, time.time(), unannounced):
-            try:
-                threading.Thread(target=self._try, args=(lane, item, now), daemon=True).start()
-            except RuntimeError:
-                self._settle(lane, item, Failure("this computer is out of memory or threads"))
+        return lane.line.take(now, time.time(), unannounced)
 
     def _try(self, lane: _Lane, item: Waiting, started: float) -> None:
-        failure = attempt(lane.relay.service, lane.recipient, item.message)
+        self._tried(lane, item, started, attempt(lane.relay.service, lane.recipient, item.message))
+
+    def _tried(self, lane: _Lane, item: Waiting, started: float, failure: Failure | None) -> None:
         with self._changed:
             if item.started == started and not self._stopped:  # Else it was given up for hung.
                 self._settle(lane, item, failure)
