@@ -76,14 +76,7 @@ def main() -> None:
     board = EmulatedStation(station, IMAGE, NOON_UTC, files)
 
     # The watchdog is fed for each block of audio, so the time between feeds is how long the ring had to hold out.
-    feeds: list[float] = []
-    write = board.chip.mcu.watchdog.write_uint32
-
-    def note_feed(offset: int, value: int) -> None:
-        feeds.append(board.chip.seconds)
-        write(offset, value)
-
-    board.chip.mcu.watchdog.write_uint32 = note_feed
+    feeds = board.chip.watch_feeds()
     board.boot()
 
     def stop_at_a_crash(event: dict[str, Any]) -> None:

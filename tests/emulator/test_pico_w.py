@@ -2,6 +2,7 @@
 
 import json
 import time
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -79,8 +80,8 @@ def no_sample_was_lost_and_the_code_runs_from_flash(board):
     assert report["board"]["heap_lowest"] > 75_000  # With the code left in the heap it is under 50,000.
 
 
-def a_hang_trips_the_watchdog(board):
-    sound_the_siren(board)
+def a_hang_trips_the_watchdog_and_the_board_starts_again(board):
+    assert board.outputs["siren"]
     mcu, resets = board.chip.mcu, board.chip.resets
     mcu.write_uint32(NVIC_CLEAR_ENABLE, 0xFFFFFFFF)  # Or each interrupt would end the wait, which is slow to emulate.
     for place, instruction in enumerate((0xB672, 0xBF30, 0xE7FD)):  # Interrupts off; wait; and wait again.
@@ -88,6 +89,9 @@ def a_hang_trips_the_watchdog(board):
     mcu.core.pc = SPARE_RAM
     assert board.chip.run(3.1, lambda: not board.outputs["siren"])
     assert board.chip.resets == resets + 1
+    tripped = board.chip.seconds
+    assert board.boot()["why"] == "watchdog" and not board.outputs["siren"]
+    assert board.chip.seconds - tripped < 5
 
 
 def a_reset_opens_the_siren_pin(board):
@@ -99,22 +103,31 @@ def a_reset_opens_the_siren_pin(board):
 
 def ctrl_c_opens_the_siren_pin_and_stops_the_dma(board):
     sound_the_siren(board)
-    board.chip.send(b"\x03")
-    assert board.chip.run(0.2, lambda: not any(board.outputs.values()))
-    assert not board.chip.run(4, lambda: board.chip.resets > 1)
-    assert not any(channel.active for channel in board.chip.mcu.dma.channels)
+    chip, resets = board.chip, board.chip.resets
+    chip.send(b"\x03")
+    assert chip.run(0.2, lambda: not any(board.outputs.values()))
+    feeds = chip.watch_feeds()
+
+    def fed_by_the_timer():
+        """Once the decoder has stopped, boot.py's timer feeds the watchdog every second."""
+        return [round(later - earlier, 1) for earlier, later in pairwise(feeds[-3:])] == [1, 1]
+
+    assert chip.run(10, lambda: fed_by_the_timer() or chip.resets > resets)
+    assert chip.resets == resets and not any(board.outputs.values())
+    assert not any(channel.active for channel in chip.mcu.dma.channels)
 
 
 def flash_and_journal_work_through_mpremote(board, folder):
     (folder / "station.toml").write_text(STATION.replace("Station 35", "Station 36"))
+    resets = board.chip.resets
     with serial_port(board) as port:
         flashed = toneout("flash", folder / "station.toml", "--port", port, timeout=1800)
         assert flashed.returncode == 0 and "Station 36 is listening" in flashed.stdout, flashed.stdout + flashed.stderr
         journal = toneout("journal", "--port", port, "--json", timeout=1800)
-    assert OLDER not in board.chip.files()["/main.py"] and board.chip.resets == 1
+    assert OLDER not in board.chip.files()["/main.py"] and board.chip.resets == resets
     assert board.chip.clock_chip.utc == pytest.approx(time.time(), abs=1800)
     events = [(event["event"], event.get("why")) for event in map(json.loads, journal.stdout.splitlines())]
-    assert ("page", None) in events and ("boot", "stopped") in events and ("boot", "restart") in events
+    assert {("page", None), ("crash", "watchdog"), ("boot", "stopped"), ("boot", "restart")} <= set(events)
 
 
 def test_a_pico_w_from_page_to_update(tmp_path):
@@ -128,7 +141,9 @@ def test_a_pico_w_from_page_to_update(tmp_path):
     an_off_air_page_on_a_buzzing_line_closes_the_siren_pin(board)
     the_acknowledgement_can_be_read_from_the_pwm_pin(board)
     no_sample_was_lost_and_the_code_runs_from_flash(board)
+    a_hang_trips_the_watchdog_and_the_board_starts_again(board)
+    sound_the_siren(board)
     a_reset_opens_the_siren_pin(board)
     ctrl_c_opens_the_siren_pin_and_stops_the_dma(board)
     flash_and_journal_work_through_mpremote(board, tmp_path)
-    a_hang_trips_the_watchdog(board)
+    sound_the_siren(board)

@@ -45,22 +45,33 @@ def test_events_wait_through_errors_silence_garbage_and_a_reset(server):
     with online(webhook(server)) as station:
         server.statuses += [401, 503, 302]
         station.page(then=0)
-        station.until(lambda: server.taken)
+        station.deliver()
         for mode, why in (("silent", "no_answer"), ("garbage", "garbage")):
             server.mode = mode
             station.page(then=0)
             station.until(lambda why=why: station.find("net", why))
-        station.run(60)
-        station.reboot()
+        # The link now waits to try again, so no request is on its way that the mended server could take as well.
+        station.reboot(60)
         server.mode = "good"
         station.deliver()
         pages = [event["id"] for event in station.app.journal.read() if event["event"] == "page"]
-    # A request that was on its way at the reset may arrive as well.
-    last_of_each = list({body["id"]: body for body in bodies(server)}.values())
-    assert [body["id"] for body in last_of_each] == pages and len(pages) == 3
-    assert [body["late"] for body in last_of_each[1:]] == [True, True]
+    assert [body["id"] for body in bodies(server)] == pages and len(pages) == 3
+    assert [body["late"] for body in bodies(server)[1:]] == [True, True]
     assert station.whys("net")[:3] == ["sign_in", "rejected", "restored"]
     assert "hidden" not in json.dumps(station.events) and SECRET not in json.dumps(station.events)
+
+
+def test_a_request_cut_off_by_a_reset_is_sent_once_more_with_the_same_id(server):
+    with online(webhook(server)) as station:
+        server.mode = "silent"
+        station.page(then=0)
+        station.until(lambda: server.requests and not station.app.journal.pending)
+        server.mode = "good"  # The request that it holds stays unanswered.
+        station.reboot()
+        station.deliver()
+        station.reboot(60)
+        station.deliver()
+    assert [json.loads(request.body)["id"] for request in server.requests] == [station.find("page")[0]["id"]] * 2
 
 
 def test_an_event_that_the_server_will_never_take_does_not_hold_up_the_next(server):

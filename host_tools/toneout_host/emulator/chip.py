@@ -18,6 +18,7 @@ from toneout_host.emulator.clock_chip import ClockChip
 _CYCLE_SECONDS = 1 / 125e6
 _SAMPLE_NANOS = 125_000
 _MIDDLE = 2048
+_WATCHDOG_LOAD = 4  # The offset of the register that starts its count again.
 _LEVELS = {GPIOPinState.HIGH: True, GPIOPinState.LOW: False}
 _INSTRUCTIONS_A_TICK = 128  # Peripherals see the time this often, or when one of them is due: at most 2 us late.
 # The W25Q16JV's typical figures, during which interrupts are off. rp2040py's flash takes no time at all.
@@ -116,6 +117,19 @@ class Chip:
         """Be told a pin's level whenever it changes; None when nothing drives it."""
         self._watchers.append((pin, changed))
         self.mcu.gpio[pin].add_listener(lambda state, _: changed(_LEVELS.get(state)))
+
+    def watch_feeds(self) -> list[float]:
+        """A list that gains the time whenever the firmware feeds the watchdog from now on."""
+        feeds: list[float] = []
+        write = self.mcu.watchdog.write_uint32
+
+        def noted(offset: int, value: int) -> None:
+            if offset == _WATCHDOG_LOAD:
+                feeds.append(self.seconds)
+            write(offset, value)
+
+        self.mcu.watchdog.write_uint32 = noted
+        return feeds
 
     def drive(self, pin: int, level: bool) -> None:
         self.mcu.gpio[pin].set_input_value(level)
