@@ -35,10 +35,12 @@ def read_uf2(path: Path) -> tuple[bytes, str]:
     raise InputError(f"{path}: not MicroPython for a Pico W or a Pico, the boards that can be emulated")
 
 
-def filesystem(context: UserContext, mount: bool = True) -> LittleFS:
+def filesystem(context: UserContext, mount: bool = True, cache_bytes: int = 256) -> LittleFS:
     """littlefs with the settings of MicroPython's RP2 port."""
     blocks = len(context.buffer) // BLOCK_BYTES
-    return LittleFS(context, mount, block_size=BLOCK_BYTES, block_count=blocks, prog_size=256, read_size=32)
+    return LittleFS(
+        context, mount, block_size=BLOCK_BYTES, block_count=blocks, prog_size=256, read_size=32, cache_size=cache_bytes
+    )
 
 
 def filesystem_image(files: dict[str, bytes], size: int) -> bytes:
@@ -55,7 +57,8 @@ def filesystem_image(files: dict[str, bytes], size: int) -> bytes:
 def files_in(image: bytes) -> dict[str, bytes]:
     context = UserContext(len(image))
     context.buffer[:] = image
-    disk = filesystem(context, mount=False)
+    # The board's own cache size. With less, littlefs may refuse a sound small file as corrupt.
+    disk = filesystem(context, mount=False, cache_bytes=1024)
     disk.mount()
     files = {}
     for folder, _, names in disk.walk("/"):
