@@ -20,9 +20,9 @@ from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
 from toneout_host.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
 
-# A Pico W has 848 KiB. This leaves room for a full journal and the settings, and for half of an update's second copy;
-# `flash` borrows the rest from the journal's oldest calls, which have 288 KiB.
-MAX_BYTES = 280 * 1024
+# A Pico W has 212 blocks of 4 KiB. While `flash` updates a full board, it must hold two firmwares of 81 blocks each,
+# and the settings, the scripts and the part of the journal that it does not borrow, which take about 34.
+MAX_BYTES = 320 * 1024
 
 _HEAD = "toneout/ports/archive.py"
 _FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")

@@ -19,8 +19,8 @@ from toneout_host.stations.station_file import StationFile
 from toneout_host.store import STORE
 
 _BLOCK_BYTES = 4096
-_SPARE_BLOCKS = 4  # For the links inside a file, and for folders that split as they grow.
-_CALL_SEGMENTS = "j1c"  # How the names of the journal's files of calls begin.
+SPARE_BLOCKS = 4  # For the links inside a file, and for folders that split as they grow.
+CALL_SEGMENTS = "j1c"  # How the names of the journal's files of calls begin.
 
 
 def identify(board: Maintenance) -> tuple[str, tuple[int, ...], str | None]:
@@ -55,8 +55,8 @@ def _loan_folder(board: Maintenance) -> Path:
 
 def _borrow_room(board: Maintenance, size: int) -> None:
     """If old and new firmware do not both fit beside the journal, move its oldest calls to this computer for now."""
-    segments = sorted(name for name in board.sizes(STORE) if name.startswith(_CALL_SEGMENTS))[:-1]
-    while board.value("os.statvfs('/')[3]") < size // _BLOCK_BYTES + _SPARE_BLOCKS:
+    segments = sorted(name for name in board.sizes(STORE) if name.startswith(CALL_SEGMENTS))[:-1]
+    while board.value("os.statvfs('/')[3]") < size // _BLOCK_BYTES + SPARE_BLOCKS:
         if not segments:
             raise ToolError(FLASH_FULL)
         name, folder = segments.pop(0), _loan_folder(board)
