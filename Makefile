@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 STUBS := micropython-rp2-rpi_pico_w-stubs==1.29.0.post1
 
-.PHONY: demo setup test lint format bench year mutants wheels
+.PHONY: demo setup test lint format bench year mutants home-assistant wheels
 
 demo: .venv/installed
 	$(BIN)/toneout simulate --scenario demo/day
@@ -26,7 +26,7 @@ format: .venv/installed-dev
 
 # Every figure in the docs. It is slow; one part is, for example, `make bench PARTS=sensitivity`.
 PARTS := everyday sensitivity false_alarms decode_speed signalling county listen year \
-	board hearing_board signalling_board store network_board web_saving
+	board hearing_board signalling_board store network_board lost_phone web_saving
 sensitivity_OPTIONS := --plot docs/images/sensitivity.png
 everyday_OPTIONS := --seed 11
 
@@ -49,6 +49,15 @@ wheels: .venv/installed-dev
 		$$resolve --extra esp32 --no-binary esptool --no-binary blkinfo >/dev/null; \
 		echo "$$system, Python $$python: resolved"; \
 	done; done
+
+# The MQTT link against the real Home Assistant: a large install, in an environment of its own.
+HOME_ASSISTANT ?= $(HOME)/.cache/toneout/home-assistant
+HOME_ASSISTANT_BASE ?= python3.13
+
+home-assistant: .venv/installed-dev
+	test -x $(HOME_ASSISTANT)/bin/python || $(HOME_ASSISTANT_BASE) -m venv $(HOME_ASSISTANT)
+	$(HOME_ASSISTANT)/bin/python -m pip install --quiet homeassistant==2026.2.3 paho-mqtt==2.1.0
+	HOME_ASSISTANT_PYTHON=$(HOME_ASSISTANT)/bin/python $(BIN)/pytest tests/links/try_home_assistant.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,7 +15,8 @@ _WINDOW = 16_384
 class Visit:
     def __init__(self, port: int, request: bytes, send: Callable[[bytes], None]) -> None:
         self.reply = b""
-        self.done = False
+        self.done = self.vanishes = False  # One that vanishes asks, and then acknowledges nothing.
+        self.unacknowledged = 0
         self._port, self._request, self._send = port, request, send
         self._sequence = self._expected = 0
         self._segment(net.TCP_SYN, mss=1460)
@@ -40,6 +41,8 @@ class Visit:
         elif segment.flags & net.TCP_SYN:
             self._expected = segment.seq + 1
             self._segment(net.TCP_ACK, self._request)
+        elif self.vanishes:
+            self.unacknowledged = max(self.unacknowledged, segment.seq + len(segment.payload) - self._expected)
         elif segment.seq == self._expected and (segment.payload or segment.flags & net.TCP_FIN):
             self.reply += segment.payload
             closed = bool(segment.flags & net.TCP_FIN)

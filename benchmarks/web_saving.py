@@ -1,8 +1,9 @@
 """Signs in and saves changes on the emulated Pico W, with every feature and 64 codes on, while a page is on the air.
 
-    python -m benchmarks.web_saving
+    python -m benchmarks.web_saving [short]
 
-The firmware is the real build. The Wi-Fi chip and the socket are stand-ins, which take some of the heap themselves.
+`short` only signs in and renames a code. The firmware is the real build. The Wi-Fi chip and the sockets are
+stand-ins, which take some of the heap themselves.
 """
 
 import json
@@ -68,6 +69,9 @@ def visit(station: dict[str, Any]) -> list[tuple[str, bytes]]:
 def main() -> None:
     station = parse_station(STATION, board="pico_w")
     requests = visit(station.setup["document"]["station"])
+    if sys.argv[1:] == ["short"]:
+        requests = [requests[1], requests[2], requests[6]]
+    first_save = next(name for name, data in requests if b"edits" in data)
     files = all_files(station, public_servers=False)
     stand_ins = Path(__file__).with_name("web_saving_board.py").read_text(encoding="utf-8")
     files["/stand_ins.mpy"] = compile_module("stand_ins.py", stand_ins, "armv6m")
@@ -84,21 +88,34 @@ def main() -> None:
         if event["event"] in ("crash", "boot"):
             sys.exit(f"FAILED: {event}")
 
+    def times_of(kind: str, **fields: object) -> list[float]:
+        return [event["t"] for event in board.events if event["event"] == kind and fields.items() <= event.items()]
+
     board.on_event = stop_at_a_crash
-    print(f"{'request':20}{'status':>7}{'ms':>7}{'longest pause, ms':>19}{'least free heap':>17}")
+    print(
+        f"{'request':20}{'status':>7}{'ms':>7}{'longest pause, ms':>19}{'least free heap':>17}{'no heartbeat, s':>17}"
+    )
     for name, _ in requests:
         del feeds[:-1]
-        if name == "save the hours":
+        if name == first_save:
             board.chip.play([to_pcm(page([600.9, 832.5]))])
+        began = board.chip.seconds
         reply = board.wait_for("reply", 30)
+        beats = times_of("heartbeat") or [began]
+        ends = zip(beats, [*beats[1:], reply["t"]], strict=True)
+        silent = max(later - earlier for earlier, later in ends if later >= began)
         pause_ms = 1000 * max(later - earlier for earlier, later in zip(feeds, [*feeds[1:], reply["t"]], strict=True))
-        print(f"{name:20}{reply['status']:>7}{reply['ms']:>7}{pause_ms:>19.0f}{reply['free']:>17,}", flush=True)
+        figures = f"{reply['status']:>7}{reply['ms']:>7}{pause_ms:>19.0f}{reply['free']:>17,}{silent:>17.1f}"
+        print(f"{name:20}{figures}", flush=True)
         if reply["status"] != "200":
             sys.exit("\n".join(["FAILED", *board.other_lines]))
     lost = board.report()["samples_lost"]
     sounded = any(event["event"] == "output" and event["name"] == "siren" for event in board.events)
     print(f"samples lost: {lost}; the page sent during the saving {'sounded' if sounded else 'MISSED'} the siren")
-    if lost or not sounded:
+    paged, told = times_of("page"), times_of("posted", path="/stat")
+    if paged and told:
+        print(f"ntfy was told {told[0] - paged[0]:.1f} s after that page was decoded")
+    if lost or not (sounded and told):
         sys.exit("FAILED")
 
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from toneout.store.settings import Settings
 
 _MAX_BLOCKS = const(64)  # More than the audio ring holds, so that a turn always catches up and always ends.
+_BLOCK_MS = const(32)
 _CLOCK_MS = const(3_600_000)
 _LINK_RETRY_MS = const(60_000)
 _SAVE_WITHIN_MS = const(20_000)
@@ -173,6 +174,17 @@ class App:
                 station.knox.tick(now_ms)
         if station.events:
             self._dispatch()
+
+    def carry_on(self) -> None:
+        """Between the steps of a change of settings, which takes seconds: the IP links get a turn as well."""
+        self.breathe()
+        if "net" in self.links:
+            try:
+                self.links["net"].poll(self.now_ms)
+            except Exception as error:
+                self._link_failed("net", error)
+            if self.port.now_ms() > self.now_ms + _BLOCK_MS:
+                self.breathe()
 
     def _voice(self) -> None:
         self._heard = True

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
         @property
         def settings(self) -> Settings: ...
-        def breathe(self) -> None: ...
+        def carry_on(self) -> None: ...
         def start_links(self) -> None: ...
         def stop_link(self, name: str) -> None: ...
 
@@ -62,13 +62,13 @@ def load(app: "Configurable", setup: "Setup | None") -> "tuple[Config, str]":
 def _validate_beside_the_decoder(app: "Configurable", setup: "Setup") -> "tuple[Config, list[Problem]]":
     """Validate without fragmenting the heap, which could leave no piece large enough to open a file."""
     if not MICROPYTHON:
-        return validate(setup, app.breathe, app.config["pages"])[:2]
+        return validate(setup, app.carry_on, app.config["pages"])[:2]
     gc.collect()
     spare = bytearray(_SPARE_BYTES)
     usual = gc.threshold()
     gc.threshold(gc.mem_free() // 5)
     try:
-        return validate(setup, app.breathe, app.config["pages"])[:2]
+        return validate(setup, app.carry_on, app.config["pages"])[:2]
     finally:
         gc.threshold(usual)
         del spare
@@ -91,14 +91,14 @@ def reconfigure(app: "Configurable", document: "Document", source: str, setup: "
                 problems.append((("station", key), "can be changed only with toneout flash"))
     if not problems:
         try:
-            app.breathe()
+            app.carry_on()
             settings.save(setup)
         except OSError:
             problems.append(((), "the settings could not be written to the board's memory"))
     if problems:
         station.emit("config", "refused", source=source, cause=_first(problems))
         return problems
-    app.breathe()
+    app.carry_on()
     _apply(app, config)
     station.emit("config", "changed", source=source)
     station.troubles.set("settings", False)
@@ -120,6 +120,6 @@ def _apply(app: "Configurable", config: "Config") -> None:
     if any(key in changed for key in ("pages", "receiver", "keypads", "mdc")):
         app.stale_hearing = True
     for name, keys in LINK_KEYS.items():
-        if any(key in changed and key != "web" for key in keys + (("name", "pages") if name == "net" else ())):
+        if any(key in changed and key != "web" for key in keys + (("name",) if name == "net" else ())):
             app.stop_link(name)
     app.start_links()

@@ -221,3 +221,26 @@ def test_bad_settings_are_named_without_quoting_a_password(line, message):
     with pytest.raises(InputError, match=message) as refusal:
         Rig("[web]\n" + line)
     assert "sesame" not in str(refusal.value) and "1234567890" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("route", ["change", "restore"])
+@pytest.mark.parametrize("mqtt", ["", '[mqtt]\nhost = "127.0.0.1"\n'])
+def test_a_new_name_does_not_change_the_stations_id(route, mqtt):
+    served = Served(mqtt + '[webhook]\nurl = "http://127.0.0.1/"\nsecret = "sixteen letters."\n' + WEB)
+    served.ask("sign-in", RIGHT)
+    document = served.ask("settings")["document"]
+    edits = [[["station"], {**document["station"], "name": "Station 36"}], [["page"], document["page"]]]
+    assert served.ask(route, {"revision": served.ask("status")["revision"], "edits": 2}, *edits) == {}
+    served.reboot()
+    config = served.app.config
+    assert config["name"] == "Station 36"
+    assert (config["mqtt"] or config["webhook"][0])["id"] == config["webhook"][0]["id"] == "station-35"
+
+
+def test_the_status_says_why_a_link_is_down():
+    served = Served('[mqtt]\nhost = "broker.test"\n' + WEB)
+    served.port.network = HostNetwork()
+    served.reboot()
+    served.run(125)
+    status = served.ask("status")
+    assert status["links"] == {"mqtt": ["no_name_server", None]} and "network" in status["troubles"]

@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import json
+import re
 import ssl
 from email.header import decode_header, make_header
 
@@ -84,7 +85,7 @@ def test_an_event_that_the_server_will_never_take_does_not_hold_up_the_next(serv
         server.status = 200
         station.push("ack", then=0.3)
         station.deliver()
-    assert bodies(server)[-1]["why"] == "acknowledged"
+    assert "acknowledged" in [body["why"] for body in bodies(server)]
 
 
 def test_a_dead_webhook_does_not_hold_up_the_other(server):
@@ -109,9 +110,13 @@ def test_ntfy_gets_the_name_intact_and_a_late_call_quietly(server, name):
     fresh, late = server.taken[:2]
     titles = [str(make_header(decode_header(each.headers["Title"]))) for each in (fresh, late)]
     assert titles == [name, "LATE: " + name] and fresh.headers["Title"].isascii()
-    assert (fresh.path, fresh.body, fresh.headers["Authorization"]) == ("/calls", b"New call: Fire.", "Bearer tk_1")
+    assert (fresh.path, fresh.body, fresh.headers["Authorization"]) == (
+        "/calls",
+        b"New call: Fire. (12:00:00)",
+        "Bearer tk_1",
+    )
     assert (fresh.headers["Priority"], late.headers["Priority"]) == ("5", "3")
-    assert late.body == b"Late, from 10 min ago: New call: Fire."
+    assert re.fullmatch(rb"Late, from 10 min ago: New call: Fire\. \(2027-01-12 12:01:\d\d\)", late.body)
 
 
 def test_https(server, tmp_path):

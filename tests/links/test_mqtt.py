@@ -217,7 +217,7 @@ def test_home_assistant_is_told_at_the_start_and_at_its_birth(broker, listener):
     assert "homeassistant/device/station-35/config" in {message.topic for message in listener.messages}
     assert device["dev"]["name"] == "Station 35" and device["o"]["name"] == "toneout"
     assert (device["cmps"]["page"]["p"], device["cmps"]["page"]["stat_t"]) == ("event", "toneout/station-35/event")
-    assert len({part["uniq_id"] for part in device["cmps"].values()}) == 4
+    assert len({part["uniq_id"] for part in device["cmps"].values()}) == 5
 
 
 @pytest.mark.parametrize("first", ["ip", "radio"])

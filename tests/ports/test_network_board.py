@@ -82,3 +82,27 @@ def test_the_set_up_network_is_never_left_open(network):
     with pytest.raises(OSError):
         network.Board({"network": "wifi"}).access_point("name", "password")
     network.nic.active.assert_called_with(False)
+
+
+@pytest.mark.parametrize(("kind", "joins"), [("wifi", 1), ("wiznet5k", 0)])
+def test_wifi_that_says_it_is_joined_can_be_left_and_joined_again(network, kind, joins):
+    board = network.Board({"network": kind})
+    board.start(WIFI)
+    network.nic.isconnected.return_value = True
+    network.nic.reset_mock()
+    assert board.rejoin() == bool(joins)
+    for second in range(61):
+        board.poll(1000 * second)
+    assert network.nic.disconnect.call_count == network.nic.connect.call_count == joins
+
+
+@pytest.mark.parametrize("other", [{}, {114: 3200}, {140: 11_680}, {142: 1}])
+def test_a_clients_send_buffer_is_cut_only_where_lwip_is_laid_out_as_expected(network, monkeypatch, other):
+    client, pcb = Mock(), 0x20001000
+    fields = {pcb + place: value for place, value in ({114: 6400, 140: 6400, 142: 0} | other).items()}
+    machine = Mock(mem32={id(client.s) + 4: pcb}, mem16=dict(fields))
+    monkeypatch.setitem(sys.modules, "machine", machine)
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "rp2")
+        network.Board({"network": "wifi"}).ration(client)
+    assert machine.mem16 == (fields if other else fields | {pcb + 140: 1600})

@@ -89,6 +89,7 @@ def test_beeps_label_a_dispatch_once(code, count, why, call_type):
         "kind": "call",
         "seconds": 45,
         "type": call_type,
+        **({"raised": True} if code == "Medical" else {}),
     }
     assert call_type in bare.last("status")["states"]
     assert bare.alert(count=3).last("alert") == {"meaning": None, "kind": "pulsed", "count": 3, "seconds": 1.0}

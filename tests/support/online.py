@@ -47,7 +47,7 @@ def online(text, pages=FIRE, **options):
     station = Online(text, pages=pages, **options)
     try:
         yield station
-        assert not station.find("crash")
+        assert not station.find("crash"), station.find("crash")
     finally:
         station.app.close()
 

@@ -70,6 +70,8 @@ class NameServer(_Datagrams):
     def reply(self, question):
         if self.mode == "unknown":
             return question[:2] + b"\x81\x83" + question[4:]
+        if self.mode == "failing":
+            return question[:2] + b"\x81\x82" + question[4:]
         return dns_reply(question)
 
 
@@ -85,6 +87,8 @@ class WebServer(_Running, socketserver.ThreadingTCPServer):
 
     status = 200
     tls = None
+    headers = ()  # Added to every answer.
+    status_for = staticmethod(lambda body: None)
 
     def __init__(self):
         super().__init__()
@@ -106,11 +110,12 @@ class WebServer(_Running, socketserver.ThreadingTCPServer):
             elif mode == "garbage":
                 self.wfile.write(server.random.randbytes(3000))
             else:
-                status = server.statuses.pop(0) if server.statuses else server.status
+                status = server.statuses.pop(0) if server.statuses else server.status_for(self.body) or server.status
                 if status < 300:
                     server.taken.append(self)
                 self.send_response(status)
-                self.send_header("Content-Length", "2")
+                for header in (*server.headers, ("Content-Length", "2")):
+                    self.send_header(*header)
                 self.end_headers()
                 self.wfile.write(b"{}")
 

@@ -40,6 +40,9 @@ class Event(Heard, total=False):
     message: str
     on: bool
     likely_test: bool
+    incident: int
+    raised: bool
+    cause: str
 
 
 class Message(Event, total=False):

@@ -2,12 +2,14 @@
 
 from struct import unpack_from
 
-from toneout.compat import cast
+from toneout.compat import cast, const
 from toneout.links.net_link import Fault
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.links.interface import Asker, Steps
+
+_NO_SUCH_NAME = const(3)
 
 
 def question(host: str, nonce: bytes) -> bytes:
@@ -17,11 +19,17 @@ def question(host: str, nonce: bytes) -> bytes:
 
 
 def parse(asked: bytes, reply: bytes) -> "tuple[str | None, int] | None":
-    """(address, seconds to keep it); (None, 0) if the server knows none; None if this is no answer to `asked`."""
+    """(address, seconds to keep it), or None if this is no answer to `asked`.
+
+    Without an address: (None, 0) if the name has none, and (None, the server's code) if the server has failed.
+    """
     at = len(asked)
     if reply[:2] != asked[:2] or reply[4:6] != b"\0\1" or reply[12:at].lower() != asked[12:] or reply[2] >> 3 != 16:
         return None
-    for _ in range(0 if reply[3] & 15 else reply[7]):
+    code = reply[3] & 15
+    if code:
+        return None, 0 if code == _NO_SUCH_NAME else code
+    for _ in range(reply[7]):
         # Names are stepped over and their pointers never followed, so a loop of pointers does no harm.
         while at < len(reply) and 0 < reply[at] < 64:
             at += reply[at] + 1
@@ -47,7 +55,7 @@ def look_up(link: "Asker", host: str) -> "Steps[str]":
     if server[0]:
         try:
             found, seconds = yield from link.ask(server[0], server[1], question(host, link.app.port.random(2)), parse)
-            why = "name_unknown"
+            why = "name_server_failed" if seconds else "name_unknown"
             if found:
                 address = found
                 net.names[host] = (found, link.app.now_ms + 1000 * seconds)

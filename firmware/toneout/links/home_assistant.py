@@ -4,10 +4,11 @@ import json
 
 from toneout import VERSION
 
-# An event entity ignores an empty payload, so only a fresh call of our own can set off an automation.
-_CALL = (
-    "{% set e=value_json %}{% if e.event=='incident' and e.why in ('new','retone') and not e.late"
-    " and e.repeat is not defined %}{{ {'event_type':e.why,'name':e.name,'source':e.get('source')}|tojson }}{% endif %}"
+# An event entity ignores an empty payload, so only fresh news of a call of our own can set off an automation.
+_EVENT = (
+    "{%% set e=value_json %%}{%% set w='upgraded' if e.get('raised') else e.get('why') %%}"
+    "{%% if e.event=='incident' and w in %s and not e.late and e.repeat is not defined %%}"
+    "{{ {'event_type':w,'name':e.name,'type':e.get('type'),'source':e.get('source')}|tojson }}{%% endif %%}"
 )
 
 
@@ -16,7 +17,6 @@ def discovery(station_id: str, name: str) -> tuple[str, str]:
     topic = "toneout/%s/" % station_id
     device = "toneout_" + station_id
     parts: dict[str, dict[str, str | list[str]]] = {
-        "page": {"p": "event", "stat_t": topic + "event", "event_types": ["new", "retone"], "val_tpl": _CALL},
         "state": {"p": "sensor", "val_tpl": "{{ value_json.state }}"},
         "siren": {"p": "binary_sensor", "val_tpl": "{{ 'ON' if value_json.get('siren') else 'OFF' }}"},
         "trouble": {
@@ -25,6 +25,13 @@ def discovery(station_id: str, name: str) -> tuple[str, str]:
             "val_tpl": "{{ 'ON' if value_json.get('troubles') else 'OFF' }}",
         },
     }
+    # Only the sensors follow the station's presence. An event entity's state is the time of its last event, so coming
+    # back from "unavailable" would look to an automation like that call again.
+    for part in parts.values():
+        part["avty_t"] = topic + "status"
+        part["avty_tpl"] = "{{ 'online' if value_json.online else 'offline' }}"
+    for key, types in (("page", ["new", "retone", "upgraded"]), ("cancel", ["cancelled"])):
+        parts[key] = {"p": "event", "stat_t": topic + "event", "event_types": types, "val_tpl": _EVENT % repr(types)}
     for key, part in parts.items():
         part["name"] = key[0].upper() + key[1:]
         part["uniq_id"] = device + "_" + key
@@ -32,7 +39,6 @@ def discovery(station_id: str, name: str) -> tuple[str, str]:
         "dev": {"ids": [device], "name": name, "mf": "toneout", "sw": VERSION},
         "o": {"name": "toneout", "sw": VERSION},
         "stat_t": topic + "status",
-        "avty": [{"t": topic + "status", "val_tpl": "{{ 'online' if value_json.online else 'offline' }}"}],
         "qos": 1,
         "cmps": parts,
     }

@@ -1,9 +1,13 @@
-"""Posts chosen events to a web address, one at a time and in order, until each is taken."""
+"""Posts chosen events to a web address, one at a time and in order, until each is taken or refused for good.
 
-from toneout.compat import const
+A call leaves that order in two cases: for phones it goes before any backlog, and for a webhook it goes past an event
+that the server's program fails on.
+"""
+
+from toneout.compat import const, unload
 from toneout.explain import explain
 from toneout.links.net_link import Fault
-from toneout.links.outbox import Sender
+from toneout.links.outbox import Sender, is_call_news
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,10 +15,24 @@ if TYPE_CHECKING:
 
     from toneout.interfaces.config import PosterSettings, Url
     from toneout.interfaces.events import Event, Message
-    from toneout.links.interface import Steps
+    from toneout.links.interface import Hub, Steps
 
 _ANSWER_MS = const(15_000)
 _SAVE_EVERY = const(64)  # Events that were passed over are not each worth a write to flash.
+_MOST_AHEAD = const(8)
+_LONGEST_HEADER = const(64)  # Of a Retry-After that one read has cut in two.
+# Any other 4xx refuses that one event for good. These are about the sender, the address or the moment, so it waits.
+_PASSING = {
+    401: "sign_in",
+    403: "sign_in",
+    404: "not_found",
+    405: "not_found",
+    407: "sign_in",
+    408: "rejected",
+    410: "not_found",
+    425: "rejected",
+    429: "slow_down",
+}
 
 
 def request(url: "Url", headers: str, body: bytes) -> bytes:
@@ -51,48 +69,129 @@ def chosen(event: "Event", names: tuple[str, ...]) -> bool:
 
 
 class Poster(Sender):
+    """`ahead` holds the news of the latest calls while the link is behind; `early` the ids that went from there."""
+
     settings: "PosterSettings"
     compose: "Callable[[Message], tuple[str, bytes]]"  # A subclass makes the headers and the body.
+    for_phones = False
+
+    def __init__(self, net: "Hub", name: str, settings: "PosterSettings") -> None:
+        super().__init__(net, name, settings)
+        self.ahead: list[Event] = []
+        self.early: list[int] = []
+        self.call = self.choked_id = 0  # The last call put ahead; the last event that was answered with 500.
+
+    def wants(self, event: "Event") -> bool:
+        names = self.settings["events"]
+        return chosen(event, names) or ("raised" in event and "incident.upgraded" in names)
+
+    def notice(self, event: "Event") -> None:
+        super().notice(event)
+        if (self.fault or self.done_id < self.net.old_id) and is_call_news(event) and self.wants(event):
+            call = event.get("incident")
+            if not call or event.get("why") in ("new", "retone"):
+                self.call = call or self.call
+                if self.ahead and self.ahead[0]["id"] <= self.net.old_id:
+                    self.ahead.clear()  # They are late by now, and can wait for their turn.
+            elif call != self.call:
+                return  # A cancel must not overtake its call.
+            if len(self.ahead) + len(self.early) < _MOST_AHEAD:
+                self.ahead.append(event)
 
     def run(self) -> "Steps[None]":
         self.read_id = self.done_id
+        events: list[Event] = []
         while True:
-            events = self.take()
-            for event in events:
-                if chosen(event, self.settings["events"]):
-                    yield from self._post(event)
+            if self.for_phones and self.ahead:
+                yield from self._post_ahead()
+            events = events or self.take()
+            while events and not (self.for_phones and self.ahead):
+                event = events.pop(0)
+                if self.wants(event):
+                    if event["id"] not in self.early:
+                        yield from self._post_in_turn(event)
                     self.save(event["id"])
+                    self.early = [each for each in self.early if each > event["id"]]
+                    self.ahead = [each for each in self.ahead if each["id"] > event["id"]]
                 self.done_id = event["id"]
-            self.done_id = self.read_id
-            if self.done_id - self.net.cursors[self.name] >= _SAVE_EVERY:
-                self.save(self.done_id)
-            yield 0 if events else 1000
+            if not events:
+                self.done_id = self.read_id
+                if self.done_id - self.net.cursors[self.name] >= _SAVE_EVERY:
+                    self.save(self.done_id)
+            yield 1000 if self.idle else 0
 
-    def _post(self, event: "Event") -> "Steps[None]":
+    def _post_ahead(self) -> "Steps[None]":
+        while self.ahead:
+            event = self.ahead[0]
+            yield from self._post_in_turn(event, False)
+            self.early.append(event["id"])
+            if event in self.ahead:
+                self.ahead.remove(event)
+
+    def _post_in_turn(self, event: "Event", may_be_passed: bool = True) -> "Steps[None]":
+        """Returns once the event is taken or given up, and otherwise raises Fault."""
+        status = yield from self._exchange(event)
+        if 200 <= status < 300:
+            self.works()
+            return
+        # 500 is the server's own program failing, perhaps on this event alone. A later call shows whether it is.
+        choked = status == 500 and may_be_passed
+        if (choked and self.early and self.choked_id == event["id"]) or (
+            400 <= status < 500 and status not in _PASSING and self.held_ms <= self.app.now_ms
+        ):
+            self._give_up(event, status)
+            return
+        if choked:
+            self.choked_id = event["id"]
+            if self.ahead and self.ahead[0]["id"] > event["id"]:
+                yield from self._post_ahead()
+        raise Fault(_PASSING.get(status, "rejected"), status) if status else Fault("garbage")
+
+    def _give_up(self, event: "Event", status: int) -> None:
+        """Trouble shows until the server takes something. News of the links is exempt, or it would feed on itself."""
+        if event["event"] != "net" and event.get("why") != "network":
+            self.fault, self.code, self.trouble_ms = "refusing", status, self.app.now_ms
+            self.report("dropped", code=status, dropped_id=event["id"])
+
+    def _message(self, event: "Event") -> "Message":
+        message = self.dress(event)
+        text = explain(dict(event, why="raised") if "raised" in event else event)  # type: ignore[arg-type]
+        if event.get("why") == "network" and event.get("cause"):
+            text += " " + explain(dict(event, event="net", why=event["cause"]))  # type: ignore[arg-type]
+        message["text"] = (text + " " + event.get("message", "")).strip()
+        message["station_name"] = self.app.config["name"]
+        return message
+
+    def _exchange(self, event: "Event") -> "Steps[int]":
+        """One request. Returns the status, or 0 if the reply is not HTTP."""
         url = self.settings["url"]
         yield from self.open(url[1], url[2], False, url[0])
         self.allow(_ANSWER_MS)
-        message = self.dress(event)
-        message["text"] = (explain(event) + " " + event.get("message", "")).strip()
-        message["station_name"] = self.app.config["name"]
-        yield from self.send(request(url, *self.compose(message)), "unreachable")
+        yield from self.send(request(url, *self.compose(self._message(event))), "unreachable")
         reply, status = b"", None
         while status is None:
             yield 0
             reply += self.receive() or b""
             status = status_of(reply) if len(reply) < 1024 else 0
         self.allow(500)
+        in_head = status >= 300
         try:
             while status:  # Let the server finish: closing on unread data would reset it.
-                self.receive()
+                if in_head:
+                    head, end, _ = reply.lower().partition(b"\r\n\r\n")
+                    value, whole, _ = (head + end).partition(b"\nretry-after:")[2].partition(b"\n")
+                    if whole:
+                        self._hold(value)
+                    in_head = not (end or whole)
+                reply = reply[-_LONGEST_HEADER:] + (self.receive() or b"")
                 yield 0
         except Fault:
             pass
         self.hang_up()
-        if status in (400, 413, 422):
-            # It is this one event that the server dislikes, and the next call must not wait behind it.
-            if event["event"] != "net":
-                self.report("dropped", code=status, dropped_id=event["id"])
-        elif not 200 <= status < 300:
-            raise Fault("sign_in" if status in (401, 403) else "rejected", status) if status else Fault("garbage")
-        self.works()
+        return status
+
+    def _hold(self, retry_after: bytes) -> None:
+        from toneout.links.retry_after import seconds_to_wait
+
+        unload("toneout.links.retry_after")
+        self.held_ms = self.app.now_ms + 1000 * seconds_to_wait(retry_after, self.app.clock.utc())

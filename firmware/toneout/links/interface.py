@@ -27,9 +27,13 @@ class Hub(Protocol):
     stored: dict[str, int]
     cursors: dict[str, int]
     recent: list[Event]
+    silent_ms: int
+    rejoins: int
 
     def token(self, count: int) -> str: ...
     def save_cursors(self) -> None: ...
+    def unanswered(self, now_ms: int) -> None: ...
+    def faults(self) -> dict[str, tuple[str, int | None]]: ...
 
 
 class Asker(Protocol):

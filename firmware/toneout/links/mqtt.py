@@ -28,6 +28,9 @@ _IDLE_MS = const(180)  # Between looks for a command; an event of our own does n
 _SETTLE_MS = const(5000)
 _LONGEST_SKIPPED = const(16_384)  # Reading past more than this would hold our own events back.
 _BIRTH_TOPIC = "homeassistant/status"
+_COUNTY_TOPIC = "toneout-county/status"
+_COUNTY_SILENT_MS = const(60_000)  # Six of its heartbeats.
+_CLASH_MS = const(60_000)  # How long one sign of a second station with our id counts.
 
 
 class Mqtt(Sender):
@@ -37,7 +40,10 @@ class Mqtt(Sender):
     def __init__(self, net: "Hub", name: str, settings: "MqttSettings") -> None:
         super().__init__(net, name, settings)
         self.topic = "toneout/%s/" % settings["id"]
-        self.packet_id = self.subscribe_ms = 0
+        self.packet_id = self.subscribe_ms = self.command_id = 0
+        self.boot = net.token(8)
+        # When the county service will have been silent too long (0: there is none), and until when our id is shared.
+        self.county_ms = self.clash_ms = self.stranger_ms = 0
         self.waiting: list[int] = []
         self.commands: ip_alert.Commands | None = None
         if settings["alert_key"]:
@@ -52,6 +58,8 @@ class Mqtt(Sender):
 
     def _publish(self, leaf: str, message: "Mapping[str, object]") -> bytes:
         text = json.dumps(message, separators=(",", ":"))
+        if leaf == "about":  # First, because only the start of it is kept when it comes back.
+            text = '{"boot":"%s",%s' % (self.boot, text[1:])
         return mqtt_packets.publish(self._next_id(), self.topic + leaf, text, leaf != "event")
 
     def _about(self) -> dict[str, object]:
@@ -79,6 +87,7 @@ class Mqtt(Sender):
             "state": STATES[station.states[0]][0] if station.states else "listening",
             "siren": app.outputs.is_on("siren"),
             "troubles": list(app.troubles.active),
+            "links": self.net.faults(),
             "level_dbfs": app.hearing.level_dbfs,
             "utc": app.clock.utc(),
             "heartbeat_seconds": self.settings["heartbeat_seconds"],
@@ -106,6 +115,7 @@ class Mqtt(Sender):
 
         introduced = subscribed = False
         status_ms = settle_ms = round_ms = 0
+        self.county_ms = self.county_ms and app.now_ms + _COUNTY_SILENT_MS  # We could not have heard it meanwhile.
         while True:
             data = self.receive()
             if data:
@@ -124,12 +134,15 @@ class Mqtt(Sender):
                             self.works()
                         self.save(settling_id)
                         settling_id, settle_ms = self.read_id, now_ms + _SETTLE_MS
+                if 0 < self.county_ms < now_ms:
+                    app.troubles.set("county", True)
+                if 0 < self.clash_ms < now_ms:
+                    self.clash_ms = 0
+                    app.troubles.set("same_id", False)
                 out = b""
                 if not subscribed and now_ms >= self.subscribe_ms:
                     subscribed = True
-                    out += mqtt_packets.subscribe(self._next_id(), self.topic + "command")
-                    if settings["home_assistant"]:
-                        out += mqtt_packets.subscribe(self._next_id(), _BIRTH_TOPIC)
+                    out += self._subscriptions()
                 events = self.take() if introduced else ()
                 if not introduced:
                     introduced = True
@@ -139,6 +152,8 @@ class Mqtt(Sender):
                     if event["id"] <= self.done_id:
                         message["repeat"] = True
                     out += self._publish("event", message)
+                    if event["event"] == "config":
+                        introduced = False  # The codes in `about` may have changed.
                 if now_ms >= status_ms or (events and self.read_id >= app.journal.last_id):
                     status_ms = now_ms + beat_ms
                     out += self._publish("status", self._status())
@@ -150,6 +165,36 @@ class Mqtt(Sender):
                     yield from self.send(out)
             out = data = events = message = None  # type: ignore
             yield 0 if self.waiting or reader.skip else _IDLE_MS
+
+    def _subscriptions(self) -> bytes:
+        self.command_id = self._next_id()
+        out = mqtt_packets.subscribe(self.command_id, self.topic + "command")
+        out += mqtt_packets.subscribe(self._next_id(), _COUNTY_TOPIC)
+        if self.settings["home_assistant"]:
+            out += mqtt_packets.subscribe(self._next_id(), _BIRTH_TOPIC)
+        if self.fault == "closed":  # As when the broker throws us off for another station with our id.
+            out += mqtt_packets.subscribe(self._next_id(), self.topic + "about")
+        return out
+
+    def _clash(self) -> None:
+        self.clash_ms = self.app.now_ms + _CLASH_MS
+        self.app.troubles.set("same_id", True)
+
+    def _hear_county(self, payload: bytes, retained: bool) -> None:
+        """A retained "online" may have outlived the service, so only a live one counts as a sign of life."""
+        alive = payload.startswith(b'{"online":true') and not retained
+        if alive or not (payload and self.county_ms):
+            self.county_ms = self.app.now_ms + _COUNTY_SILENT_MS if payload else 0
+            self.app.troubles.set("county", False)
+        if ('"%s"' % self.settings["id"]).encode() in payload.partition(b'"clashes":')[2].partition(b"]")[0]:
+            self._clash()
+
+    def _hear_about(self, payload: bytes) -> None:
+        """One `about` that is not ours may be from before our reset. A second is another station's."""
+        if payload and self.boot.encode() not in payload:
+            if self.app.now_ms < self.stranger_ms:
+                self._clash()
+            self.stranger_ms = self.app.now_ms + _CLASH_MS
 
     def _discovery(self) -> bytes:
         from toneout.links.home_assistant import discovery
@@ -169,13 +214,18 @@ class Mqtt(Sender):
                 raise ValueError
             self.waiting.clear()
         elif first >> 4 != 3:
-            self.waiting.remove(body[0] << 8 | body[1])  # ValueError if we sent no such packet.
-            if body[2:] == b"\x80":
+            packet_id = body[0] << 8 | body[1]
+            self.waiting.remove(packet_id)  # ValueError if we sent no such packet.
+            if body[2:] == b"\x80" and packet_id == self.command_id:  # The station can do without the other topics.
                 self.report("not_subscribed")
         else:
             topic, payload, answer = mqtt_packets.open_publish(first, body)
             if topic == _BIRTH_TOPIC.encode():
                 self.announce = self.announce or (payload == b"online" and self.settings["home_assistant"])
+            elif topic == _COUNTY_TOPIC.encode():
+                self._hear_county(payload, bool(first & 1))
+            elif topic == (self.topic + "about").encode():
+                self._hear_about(payload)
             elif topic == (self.topic + "command").encode() and payload:  # An empty one only clears a retained one.
                 if first & 1:
                     why: str | None = "retained"

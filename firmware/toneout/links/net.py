@@ -16,6 +16,8 @@ _WATCH_MS = const(1000)
 _FRESH_MS = const(30_000)  # Half the turnout time allowed for a medical call: older than this is history.
 _LONGEST_TURN_MS = const(60)
 _RECENT = const(8)  # One call's events.
+_SILENT_MS = const(300_000)  # Wi-Fi is joined afresh when nothing has answered for this long,
+_MOST_DOUBLINGS = const(3)  # and after twice as long each time that it did not help, up to 40 minutes.
 
 
 class Net:
@@ -27,6 +29,7 @@ class Net:
         self.network.start(config["network"])
         self.address = self.network.address()
         self.due_ms = self.watch_ms = 0
+        self.silent_ms = self.rejoins = 0  # Since when nothing has answered, and the joins since anything did.
         self.names: dict[str, tuple[str, int]] = {}  # host name: (address, when to ask again)
         self.links: list[Link] = []
 
@@ -36,12 +39,10 @@ class Net:
         if not self.epoch or max(list(self.stored.values()) + [0]) > self.start_id:
             self.epoch, self.stored = self.token(4), {}
         self.cursors: dict[str, int] = {}
-        self.recent: list[
-            Event
-        ] = []  # The last second's events, so that a link which keeps up never has to read flash.
-        self.marks: list[
-            tuple[int, int]
-        ] = []  # (when, id): then the events up to that id turn old. No step of the clock affects this.
+        # The last second's events, so that a link which keeps up never has to read flash.
+        self.recent: list[Event] = []
+        # (when, id): then the events up to that id turn old. No step of the clock affects this.
+        self.marks: list[tuple[int, int]] = []
 
         if config["mqtt"]:
             from toneout.links.mqtt import Mqtt
@@ -74,9 +75,18 @@ class Net:
     def event(self, event: "Event") -> None:
         if "id" in event:
             self.recent = self.recent[1 - _RECENT :] + [event]
+            self.due_ms = 0
             for link in self.links:
-                if link.task and link.name != "time":  # One with no task is waiting to try again.
-                    link.due_ms = self.due_ms = 0
+                link.notice(event)
+
+    def unanswered(self, now_ms: int) -> None:
+        """A server was silent. If they all are, the Wi-Fi may be dead though its chip says that it is joined."""
+        self.silent_ms = self.silent_ms or now_ms
+        if now_ms - self.silent_ms >= _SILENT_MS << min(self.rejoins, _MOST_DOUBLINGS):
+            self.silent_ms = 0
+            self.rejoins += 1
+            if self.network.rejoin() and self.rejoins == 1:
+                self.app.emit("net", "rejoined")
 
     def poll(self, now_ms: int) -> None:
         if now_ms < self.due_ms:
@@ -89,8 +99,11 @@ class Net:
             if now_ms >= link.due_ms:
                 link.step(now_ms)
                 if self.app.port.now_ms() > now_ms + _LONGEST_TURN_MS:
+                    # The audio comes before the other links, and next time they come before this one.
+                    self.links.remove(link)
+                    self.links.append(link)
                     self.due_ms = 0
-                    return  # The audio comes before the other links.
+                    return
             if link.due_ms < due_ms:
                 due_ms = link.due_ms
         self.due_ms = due_ms
@@ -113,8 +126,15 @@ class Net:
             for link in self.links:
                 if link.stream:
                     link.fail(now_ms, "no_network")
-        down = any(link.trouble_ms and now_ms >= link.trouble_ms for link in self.links)
-        self.app.troubles.set("network", down)
+        for link in self.links:
+            if 0 < link.trouble_ms <= now_ms:
+                self.app.troubles.set("network", True, link=link.name, cause=link.fault, code=link.code)
+                return
+        self.app.troubles.set("network", False)
+
+    def faults(self) -> "dict[str, tuple[str, int | None]]":
+        """For each link that is down, the reason and the server's code."""
+        return {link.name: (link.fault, link.code) for link in self.links if link.fault}
 
     @property
     def idle(self) -> bool:
@@ -128,4 +148,5 @@ class Net:
     def close(self) -> None:
         for link in self.links:
             link.hang_up()
-        self.app.troubles.set("network", False)
+        for trouble in ("network", "county", "same_id"):
+            self.app.troubles.set(trouble, False)

@@ -1,7 +1,8 @@
 """What the IP links share: a conversation that never waits, a deadline on every step, and retries.
 
 A link's `run` is a generator. It yields the milliseconds until it next has something to do (0: the next turn), and
-raises `Fault` to give up; the connection is then dropped and `run` starts afresh after a pause.
+raises `Fault` to give up; the connection is then dropped and `run` starts afresh after a pause. The pause doubles with
+each failure. News of a call ends it, unless the server itself asked for it.
 """
 
 from toneout.compat import cast, const
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from typing import TypeVar
 
     from toneout.interfaces.devices import Stream
+    from toneout.interfaces.events import Event
     from toneout.links.interface import Hub, Steps
 
     _Answer = TypeVar("_Answer")
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 _JOIN_MS = const(30_000)  # Time for Wi-Fi and DHCP before their absence is worth a line in the journal.
 _FIRST_RETRY_MS = const(500)
+_PATIENCE_MS = const(3000)  # How long a failing link's try may hang while a call waits for it.
 _REPORT_EVERY_MS = const(60_000)  # A flapping link or a flood of commands must not push calls out of the journal,
 _REPORT_BURST = const(20)  # so after this many lines each link gets one a minute.
 
@@ -40,8 +43,20 @@ class Link:
         self.stream: Stream | None = None
         self.task: Steps[None] | None = None
         self.fault: str | None = None
+        self.code: int | None = None  # The server's number for the fault.
         self.retry_ms = _FIRST_RETRY_MS
         self.due_ms = self.deadline_ms = self.trouble_ms = self.report_ms = self.unreported = 0
+        self.began_ms = self.held_ms = 0  # When the present step began; until when the server asked to be left alone.
+
+    def notice(self, event: "Event") -> None:
+        """An event has been journalled."""
+
+    def hurry(self) -> None:
+        """There is news of a call to send."""
+        if self.fault:
+            self.retry_ms = _FIRST_RETRY_MS
+            self.due_ms = self.held_ms
+            self.deadline_ms = min(self.deadline_ms, self.began_ms + _PATIENCE_MS)
 
     def step(self, now_ms: int) -> None:
         try:
@@ -50,9 +65,10 @@ class Link:
             self.due_ms = now_ms + next(self.task)
         except Fault as fault:
             self.fail(now_ms, *fault.args)
-        except Exception:
+        except Exception as error:  # Raised further, it would stop the other links too.
+            if self.fault != "failed":
+                self.app.emit("crash", "link", link=self.name, cause=repr(error)[:80])
             self.fail(now_ms, "failed")
-            raise
 
     def fail(self, now_ms: int, why: str, code: "int | None" = None) -> None:
         self.hang_up()
@@ -60,10 +76,13 @@ class Link:
         if why == "no_network":  # No server was troubled, so there is nothing to back away from.
             self.retry_ms = _FIRST_RETRY_MS
         # The random part keeps a county's stations from all calling a restarted broker at once.
-        self.due_ms = now_ms + self.retry_ms * (128 + self.app.port.random(1)[0] // 2) // 256
+        self.due_ms = max(self.held_ms, now_ms + self.retry_ms * (128 + self.app.port.random(1)[0] // 2) // 256)
         self.retry_ms = min(2 * self.retry_ms, self.longest_retry_ms)
         if not self.trouble_ms and self.name != "time":  # An unknown clock is a trouble of its own.
             self.trouble_ms = now_ms + self.net.settings.get("trouble_ms", 120_000)
+        if why in ("no_answer", "no_look_up"):
+            self.net.unanswered(now_ms)
+        self.code = code
         if why != self.fault:
             self.fault = why
             self.report(why, **({} if code is None else {"code": code}))
@@ -95,7 +114,8 @@ class Link:
 
     def allow(self, ms: int) -> None:
         """Reading and writing fail once this much time has passed."""
-        self.deadline_ms = self.app.now_ms + ms
+        self.began_ms = self.app.now_ms
+        self.deadline_ms = self.began_ms + ms
 
     def open(self, host: str, port: int, udp: bool = False, tls: bool = False) -> "Steps[None]":
         net = self.net
@@ -141,6 +161,8 @@ class Link:
             data = b""
         if data == b"":
             raise Fault("closed")
+        if data:
+            self.net.silent_ms = self.net.rejoins = 0
         return data
 
     def ask(

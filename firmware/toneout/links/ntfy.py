@@ -3,21 +3,24 @@
 from binascii import b2a_base64
 
 from toneout.links.http import Poster
+from toneout.links.outbox import is_call_news
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.interfaces.config import NtfySettings
     from toneout.interfaces.events import Message
 
-_URGENT = (None, "dtmf", "mdc", "contact", "new", "retone", "upgraded")
-
 
 class Ntfy(Poster):
     settings: "NtfySettings"
+    for_phones = True
 
     def compose(self, message: "Message") -> tuple[str, bytes]:
         title, text = message["station_name"], message["text"]
-        priority = 5 if message["event"] in ("page", "incident") and message.get("why") in _URGENT else 3
+        priority = 5 if is_call_news(message) and message.get("why") != "cancelled" else 3
+        time = message["time"]
+        if time:  # A phone shows when the message came, and in its own time zone.
+            text += " (%s)" % time[0 if message["late"] else 11 : 19].replace("T", " ")
         if message["late"]:
             age = message["age_seconds"]
             title, priority = "LATE: " + title, 3

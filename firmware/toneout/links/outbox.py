@@ -11,6 +11,15 @@ if TYPE_CHECKING:
 
 
 _BATCH = const(4)  # Bounds one turn's work, and what waits unconfirmed in lwIP's 8,000 bytes.
+_CALL_NEWS = ("new", "retone", "upgraded", "cancelled")
+
+
+def is_call_news(event: "Event") -> bool:
+    """One of our pages; a call that begins, is re-toned, grows or is cancelled; or a mayday or an evacuation."""
+    kind, why = event["event"], event.get("why")
+    if kind == "incident":
+        return why in _CALL_NEWS or "raised" in event
+    return bool(event.get("name")) if kind == "page" else kind == "alert" and why in ("mayday", "evacuation")
 
 
 class Sender(Link):
@@ -26,6 +35,15 @@ class Sender(Link):
     @property
     def idle(self) -> bool:  # type: ignore
         return self.done_id >= self.app.journal.last_id
+
+    def notice(self, event: "Event") -> None:
+        if self.task:  # With none, it is waiting to try again.
+            self.due_ms = 0
+        if is_call_news(event) and self.wants(event):
+            self.hurry()
+
+    def wants(self, event: "Event") -> bool:
+        return True
 
     def take(self) -> "list[Event]":
         journal = self.app.journal

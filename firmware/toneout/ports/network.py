@@ -27,6 +27,13 @@ class Network:
     def poll(self, now_ms: int) -> None:
         """Keep the interface joined. Called about once a second."""
 
+    def rejoin(self) -> bool:
+        """Leave the Wi-Fi and join it afresh. Returns whether there is any."""
+        return False
+
+    def ration(self, client: object) -> None:
+        """Limit what may wait unacknowledged for this new client of the page, where sockets share their memory."""
+
     def address(self) -> "str | None":
         """Our address on the station's network, or None while that is down."""
         return "127.0.0.1"

@@ -1,5 +1,7 @@
 """Brings a board's Wi-Fi or Ethernet up, and keeps it up, without ever waiting for a join or for DHCP."""
 
+import sys
+
 import network
 
 from toneout.compat import cast, const
@@ -10,6 +12,12 @@ if TYPE_CHECKING:
     from toneout.interfaces.config import BoardFacts, FixedAddress, NetworkSettings
 
 _REJOIN_MS = const(30_000)  # Long enough for a scan, a join and DHCP; trying sooner would abort one in progress.
+# Of lwIP as stock MicroPython builds it for an RP2: a socket's send buffer, and places in struct tcp_pcb.
+_SEND_BYTES = const(6400)
+_SSTHRESH = const(114)
+_SND_BUF = const(140)
+_SND_QUEUELEN = const(142)
+_RATION_BYTES = const(1600)  # Two segments: a phone acknowledges every second one at once.
 
 
 class BoardNetwork(Network):
@@ -24,6 +32,7 @@ class BoardNetwork(Network):
         self.nic: network.WLAN | None = None  # A W5500 has the same methods, as far as they are used for it.
         self.settings = cast("tuple[str | None, str | None, FixedAddress | None]", None)  # Set with `nic`.
         self.due_ms = 0
+        self.doubted = False  # Whether to join again even though the chip says that it is joined.
 
     def start(self, settings: "NetworkSettings | None") -> None:
         """Waking the interface chip is the one step that takes time, once after each reset."""
@@ -56,9 +65,27 @@ class BoardNetwork(Network):
             pass  # An ESP32 objects when it had not joined.
 
     def poll(self, now_ms: int) -> None:
-        if self.nic and now_ms >= self.due_ms and not self.nic.isconnected():
-            self.due_ms = now_ms + _REJOIN_MS
+        if self.nic and now_ms >= self.due_ms and (self.doubted or not self.nic.isconnected()):
+            self.due_ms, self.doubted = now_ms + _REJOIN_MS, False
             self._rejoin(self.nic)
+
+    def rejoin(self) -> bool:
+        self.doubted = self.wifi
+        return self.wifi
+
+    def ration(self, client: object) -> None:
+        """An RP2's sockets share 8,000 bytes, and when those are taken every write waits, for up to 10 s.
+
+        One phone that has gone may hold nearly all of them. There is no SO_SNDBUF, so this lowers lwIP's own count of
+        the room in that socket's buffer. It does so only if three fields read as they do in a new connection.
+        """
+        if sys.platform == "rp2" and hasattr(client, "s"):
+            from machine import mem16, mem32
+
+            pcb = mem32[id(client.s) + 4]  # The word after the socket's type (lwip_socket_obj_t in modlwip.c).
+            fresh = pcb >> 24 == 0x20 and mem16[pcb + _SSTHRESH] == mem16[pcb + _SND_BUF] == _SEND_BYTES
+            if fresh and not mem16[pcb + _SND_QUEUELEN]:
+                mem16[pcb + _SND_BUF] = _RATION_BYTES
 
     def _rejoin(self, nic: "network.WLAN") -> None:
         if self.wifi:

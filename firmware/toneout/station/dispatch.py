@@ -27,6 +27,10 @@ _LONGEST_STACK_MS = const(600_000)  # So that tones which never stop cannot merg
 _BY_SERIOUSNESS = ("ems", "rescue", "fire", "structure")
 
 
+def is_graver(call_type: str, than: str) -> bool:
+    return _BY_SERIOUSNESS.index(call_type) > _BY_SERIOUSNESS.index(than)
+
+
 def code_of(page: "Page") -> str:
     """A page's tones or digits, as text that can be stored."""
     return str(page.tones or page.signal)  # type: ignore[attr-defined]

@@ -6,7 +6,7 @@ Anything else is a new call.
 """
 
 from toneout.compat import const
-from toneout.station.dispatch import Dispatch, code_of
+from toneout.station.dispatch import Dispatch, code_of, is_graver
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,6 +37,7 @@ class Incident:
     def __init__(self, now_ms: int, stored: "Sequence[Any]", group: str) -> None:
         self.number, self.name, self.kind, self.company, self.type, self.priority, self.step, self.utc = stored
         self.group = group
+        self.told_type = self.type  # As its last event gave it.
         self.started_ms = now_ms
         self.arrived_ms: int | None = None
         self.dispatch = Dispatch(now_ms)  # The latest.
@@ -61,6 +62,9 @@ class Incidents:
         fields.setdefault("kind", incident.kind)
         if incident.company:
             fields["company"] = incident.company
+        if why in ("joined", "labelled") and is_graver(incident.type, incident.told_type):
+            fields["raised"] = True
+        incident.told_type = incident.type
         if why != "new":
             fields["seconds"] = (self._context.now_ms - incident.started_ms + 500) // 1000
         self._context.emit(event, why, incident=incident.number, **fields)

@@ -23,13 +23,13 @@ class Troubles:
         self._since: dict[str, int] = {}
         self._clipped = self._clipped_ms = 0
 
-    def set(self, code: str, active: bool) -> None:
-        if bool(active) != (code in self.active) and (not active or len(self.active) < _MAX_TROUBLES):
+    def set(self, why: str, active: bool, **fields: object) -> None:
+        if bool(active) != (why in self.active) and (not active or len(self.active) < _MAX_TROUBLES):
             if active:
-                self.active[code] = False
+                self.active[why] = False
             else:
-                del self.active[code]
-            self._context.emit("trouble", code, on=bool(active))
+                del self.active[why]
+            self._context.emit("trouble", why, on=bool(active), **fields)
             self.show()
 
     def silence(self, source: str) -> None:

@@ -35,6 +35,8 @@ _PASSING = (
     "toneout/control",
     "toneout/hearing/keypad_self_test",
     "toneout/hearing/self_test",
+    "toneout/links/home_assistant",
+    "toneout/links/retry_after",
     "toneout/links/web/changes",
     "toneout/links/web/setup_network",
     "toneout/ports/setting_up",

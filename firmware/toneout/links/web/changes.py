@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
-    from toneout.interfaces.config import Board, Document, Setup
+    from toneout.interfaces.config import Board, Document, Problem, Setup
     from toneout.interfaces.events import Json
     from toneout.interfaces.links import WebApp
     from toneout.links.interface import SiteState
@@ -37,7 +37,8 @@ SHARED = (
 WIFI = ("wifi", "wifi_password")  # Of [network]; the page can set these, and read only the name.
 _EVENTS_A_REPLY = const(60)
 _MOST_EDITS = const(400)
-_VALIDATOR_BYTES = const(30_000)  # For its code and its result, plus a margin for a fragmented heap.
+_RESTORE_BYTES = const(30_000)  # The validator's code and result, and room to spare: a restore fragments the heap.
+_CHANGE_BYTES = const(14_000)  # With less than this beside the settings themselves, no change would fit.
 _IP_MODULES = "dns http ip_alert mqtt mqtt_packets net net_link ntfy outbox signing sntp webhook"
 _DECODER_BYTES = const(10_000)  # Several times what one call allocates.
 
@@ -122,6 +123,8 @@ async def _edited(connection: "Connection", document: "Document", count: object,
         if MICROPYTHON and gc.mem_free() < _DECODER_BYTES:
             gc.collect()
             if gc.mem_free() < _DECODER_BYTES:
+                _close_links(connection.site.app)
+            if gc.mem_free() < _DECODER_BYTES:
                 raise Refused(503, "memory")
     if await connection.value(list) is not None:
         raise Refused(400, "bad_request")
@@ -151,6 +154,29 @@ def _undone(app: "WebApp", setup: "Setup") -> None:
             del document["network"]
 
 
+def _keep_ids(app: "WebApp", document: "Document") -> None:
+    """An id that was made from the station's name is written down before the name changes."""
+    config, station = app.config, document.get("station")
+    if isinstance(station, dict) and station.get("name") != config["name"]:
+        if config["mqtt"]:
+            document["mqtt"]["id"] = config["mqtt"]["id"]
+        elif config["webhook"]:
+            hooks = document["webhook"]
+            for hook, settings in zip([hooks] if isinstance(hooks, dict) else hooks, config["webhook"]):
+                hook["id"] = settings["id"]
+
+
+def _apply(app: "WebApp", setup: "Setup") -> "list[Problem]":
+    """The IP links run on meanwhile, unless the change turns out to need their memory."""
+    try:
+        return app.reconfigure(setup["document"], "web", setup)
+    except MemoryError:
+        if app.links_paused:
+            raise
+    _close_links(app)
+    return app.reconfigure(setup["document"], "web", setup)
+
+
 async def _change(connection: "Connection", name: str, argument: object) -> None:
     site, app = connection.site, connection.site.app
     setup = _running(app)
@@ -164,8 +190,9 @@ async def _change(connection: "Connection", name: str, argument: object) -> None
     else:
         why = await _edited(connection, document, argument, name == "restore")
     setup["last_change"] = why
+    _keep_ids(app, document)
     app.breathe()
-    problems = app.reconfigure(document, "web", setup)
+    problems = _apply(app, setup)
     if problems:
         raise Refused(422, "problems", problems[:5])
     site.revision += 1
@@ -176,17 +203,21 @@ async def _change(connection: "Connection", name: str, argument: object) -> None
         site.wrong_guesses = site.locked_until_ms = 0
 
 
-def _make_room(app: "WebApp") -> None:
-    """Stop the IP links if memory is short, as on a Pico W with everything on. Their events wait in the journal."""
+def _close_links(app: "WebApp") -> None:
+    """The last resort of a Pico W with everything on. Their events wait in the journal."""
+    app.links_paused = True
+    app.stop_link("net")
+    for module in _IP_MODULES.split():
+        unload("toneout.links." + module)
+    app.breathe()
+    gc.collect()
+
+
+def _make_room(app: "WebApp", restore: bool) -> None:
     files = app.port.files
     size = files.size(CURRENT) if CURRENT in files.listdir() else 0
-    if MICROPYTHON and gc.mem_free() < _VALIDATOR_BYTES + 3 * size:
-        app.links_paused = True
-        app.stop_link("net")
-        for module in _IP_MODULES.split():
-            unload("toneout.links." + module)
-        app.breathe()
-        gc.collect()
+    if MICROPYTHON and gc.mem_free() < (_RESTORE_BYTES + 3 * size if restore else _CHANGE_BYTES + 2 * size):
+        _close_links(app)
 
 
 async def run(connection: "Connection", name: str, argument: object) -> None:
@@ -199,7 +230,7 @@ async def run(connection: "Connection", name: str, argument: object) -> None:
     app = connection.site.app
     try:
         app.breathe()
-        _make_room(app)
+        _make_room(app, name == "restore")
         await _change(connection, name, argument)
     finally:
         if app.links_paused:

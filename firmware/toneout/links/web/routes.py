@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from microdot.microdot import Request
 
     from toneout.interfaces.events import Json
-    from toneout.interfaces.links import Clock
+    from toneout.interfaces.links import Clock, NetLink
     from toneout.links.web.connection import Connection
 
 _MOST_SESSIONS = const(8)
@@ -59,6 +59,7 @@ def _status(connection: "Connection", signed_in: bool) -> "dict[str, Any]":
     for key in ("until", "quiet_until"):
         status["siren"][key] = app.clock.iso(status["siren"][key])
     status["address"] = app.port.network and app.port.network.address()
+    status["links"] = cast("NetLink", app.links["net"]).faults() if "net" in app.links else {}
     status["last_id"], status["revision"] = app.journal.last_id, site.revision
     status["signed_in"], status["may_claim"] = signed_in, _may_claim(connection)
     status["has_password"] = bool(site.setting("password_hash"))

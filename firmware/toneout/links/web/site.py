@@ -92,6 +92,8 @@ class Site:
                     return
                 self.connections.remove(idle[0])
                 idle[0].task.cancel()
+            if self.app.port.network:
+                self.app.port.network.ration(writer)
             connection = Connection(self, reader, writer, cast("Task", asyncio.current_task()))
             self.connections.append(connection)
             try:

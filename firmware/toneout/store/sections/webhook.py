@@ -21,7 +21,7 @@ def read(root: Section, config: "Config", board: "Board | None") -> "tuple[Webho
         hooks.append(
             {
                 "link": "webhook %d" % (len(hooks) + 1) if hooks else "webhook",
-                "id": station_id(config),
+                "id": hook.text("id", station_id(config), 32),
                 "url": url_of(hook, config, board),
                 "secret": secret,
                 "events": events_of(hook, ("page", "incident", "notice", "siren", "knox", "trouble")),

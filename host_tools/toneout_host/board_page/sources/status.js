@@ -79,7 +79,9 @@ function drawStatus(status) {
 
   const troubles = Object.keys(status.troubles).sort();
   $("troubles").hidden = !troubles.length;
-  fill($("trouble-list"), troubles, () => troubles.map((why) => make("li", {}, explain({ event: "trouble", why }))));
+  const causes = Object.entries(status.links ?? {}).map(([link, [why, code]]) => explain({ event: "net", why, link, code }));
+  const texts = troubles.map((why) => [explain({ event: "trouble", why }), ...(why === "network" ? causes : [])].join(" "));
+  fill($("trouble-list"), texts, () => texts.map((text) => make("li", {}, text)));
   $("silence").hidden = Object.values(status.troubles).every(Boolean);
   $("fix-clock").hidden = status.utc !== null;
   $("welcome").hidden = !status.may_claim || status.signed_in;
