@@ -23,6 +23,7 @@ from tests.support.outside import reference
 from tests.support.phones import push_server
 from toneout_host.audio.convert import Pcm
 from toneout_host.audio.read import read_blocks
+from toneout_host.kernels.hearing import fast_hearing
 from toneout_host.listen.feed import TURN
 from toneout_host.listen.live import Live
 from toneout_host.listen.voice.take import Limits, Take
@@ -72,21 +73,32 @@ def transmissions(count: int) -> list[Audio]:
     return found[:count]
 
 
+def decisions(station: str, pcm: Pcm) -> list[float]:
+    """The seconds of audio after which the decoder knows of each of the station's pages."""
+    config = parse_station(station).config
+    hearing, found = fast_hearing(config["pages"], config["receiver"]), []
+    for end in range(TURN, len(pcm), TURN):
+        hearing.feed(pcm[end - TURN : end], TURN)
+        found += [end / RATE for each in hearing.signals if each["event"] == "page" and each["code"] is not None]
+        hearing.signals.clear()
+    return found
+
+
 def delays() -> bool:
     """Off-air pages with scanner speech after them, piped in at their own speed."""
     pages = read(reference("recordings/pages/icad_stacked2.wav"))
     station = STATION.replace(str(FIRE), "[2575.0, 2260.0]") + "[incident]\nrepeat_seconds = 0\n"
+    audio = join(*(join(pages[: 5 * RATE], speech, silence(7)) for speech in transmissions(5)))
     with tempfile.TemporaryDirectory() as folder, push_server() as push:
         with Listening(Path(folder), station + relay(f"{push.url}/all"), "--audio", "-") as run:
             run.wait_for("boot", "listen")
-            audio = join(*(join(pages[: 5 * RATE], speech, silence(7)) for speech in transmissions(5)))
             began = time.monotonic()
             for start in range(0, len(audio), TURN):
                 time.sleep(max(0, began + (start + TURN) / RATE - time.monotonic()))
                 run.play(audio[start : start + TURN])
             run.end()
         texts, voices = ([each.at for each in push.taken if bool(each.file) == voice] for voice in (False, True))
-    decided = [each["at"] for each in run.events if each["event"] == "incident" and each["why"] in ("new", "retone")]
+    decided = [began + seconds for seconds in decisions(station, to_pcm(audio))]
     first = [sent - at for at, sent in zip(decided, texts, strict=True)]
     # The end cannot be detected before `quiet_seconds` after the last word, which is at most where the clip ends.
     clip_seconds = len(audio) / RATE / len(decided)
@@ -143,7 +155,7 @@ def resident_megabytes() -> float:
 
 def month() -> bool:
     """Four calls a day, each heard sample by sample. The silence between them passes ten seconds at a turn."""
-    clips, sizes, began = transmissions(8), [], time.time()
+    clips, sizes, blocks, began = transmissions(8), [], [], time.time()
     calls = [to_pcm(join(page((FIRE, MEDICAL)[n % 2]), clip, silence(6.5))) for n, clip in enumerate(clips)]
     with tempfile.TemporaryDirectory() as folder, push_server() as push:
         station = parse_station(STATION + relay(f"{push.url}/all") + "[listen]\nkeep_days = 7\n")
@@ -166,9 +178,11 @@ def month() -> bool:
                 while skipped[0] < (number + 1) * DAY_SECONDS / 4:
                     turn(None, 10 * RATE)
                 sizes.append(resident_megabytes())
+                blocks.append(sys.getallocatedblocks())
             kept = len(live.recordings.newest_first())
     weeks = [statistics.median(sizes[day * 4 - 8 : day * 4]) for day in (7, 14, 21, 30)]
     print("resident MB on days 7, 14, 21 and 30: " + ", ".join(f"{size:.1f}" for size in weeks))
+    print("Python's blocks on those days: " + ", ".join(str(blocks[day * 4 - 1]) for day in (7, 14, 21, 30)))
     print(f"{messages} messages for 120 calls; {kept} recordings kept of the last 7 days")
     return weeks[-1] - weeks[0] < 2 and messages == 240
 

@@ -1,12 +1,14 @@
 """What is kept of the audio after a page, and which call it goes with."""
 
 import itertools
+import subprocess
 
 import numpy as np
 import pytest
+import soxr
 
 from tests.support.listening import FIRE, MEDICAL, THEIRS, audio_of
-from tests.support.outside import reference
+from tests.support.outside import program, reference
 from toneout_host.audio.read import read_blocks
 from toneout_host.kernels.keypad import fast_keypad
 from toneout_host.listen.recorder import Recorder
@@ -99,6 +101,25 @@ def test_a_knox_code_is_never_in_a_recording(tmp_path, tones, on_s, dbfs, spoken
     found = []
     fast_keypad(tones).feed(heard, len(heard), found)
     assert found == [] and 5 < len(heard) / RATE - 3 < 7.2
+
+
+@pytest.mark.parametrize("on_s", [0.1, 0.25])
+def test_another_decoder_cannot_read_a_code_that_lies_under_louder_speech(tmp_path, on_s):
+    def digits(audio):
+        command = [program("multimon-ng"), "-q", "-a", "DTMF", "-t", "raw", "-"]
+        pcm = soxr.resample(to_pcm(audio), RATE, 22050).tobytes()
+        return subprocess.run(command, input=pcm, capture_output=True).stdout.count(b"DTMF")
+
+    code = keypad("4417093", "dtmf", on_s, 0.1, -20)
+    audio = join(page(FIRE), speech(3, 1), code + speech(len(code) / RATE, 5, -12), speech(3, 2), silence(1))
+    heard = audio_of(as_mp3(joined(recorded(audio, (3, "new", 1))[0][0].voice)), tmp_path)
+    assert digits(audio) >= 6 and digits(heard) <= 1  # It takes a vowel for a digit now and then.
+
+
+def test_a_long_stack_is_waited_out():
+    stack = join(page(FIRE), *[join(silence(1), page(THEIRS))] * 9)
+    (taken,), _ = recorded(join(stack, speech(4)), (3, "new", 1))
+    assert taken.voice.seconds == pytest.approx(4, abs=0.7)
 
 
 def test_a_repeat_gets_a_recording_only_if_the_first_sending_had_no_voice():

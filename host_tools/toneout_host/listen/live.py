@@ -82,7 +82,7 @@ class Live:
         station = self.app.station
         while not self.phones.changes.empty():
             station.emit("net", "relay", cause=self.phones.changes.get().sentence)
-            station.troubles.set("relay", bool(self.phones.delivery.faults()))
+            station.troubles.set("relay", any(each.relay for each in self.phones.delivery.faults()))
 
     def _keep_recordings(self) -> None:
         while self.recorder.finished:

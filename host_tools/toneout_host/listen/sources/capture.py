@@ -20,11 +20,12 @@ def _end_with_the_parent() -> None:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_the_parent, daemon=True).start()
     causes = os.dup(2)
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # ALSA writes pages of remarks there.
     try:
         card = Listener(sys.argv[1] if len(sys.argv) > 1 else None)
+        # Not before: on Windows, loading a library can hang while a thread waits on standard input.
+        threading.Thread(target=_end_with_the_parent, daemon=True).start()
         while card.active:
             time.sleep(_LOOK_SECONDS)
             sys.stdout.buffer.write(card.take().astype("<i2").tobytes())

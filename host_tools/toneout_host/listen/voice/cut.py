@@ -8,6 +8,7 @@ import soxr
 
 from toneout_host.listen.voice import hum
 from toneout_host.listen.voice.frames import HOP, frames_in
+from toneout_host.listen.voice.keys import without_keys
 from toneout_host.listen.voice.runs import Values, around
 from toneout_host.listen.voice.signals import Signals
 from toneout_host.listen.voice.take import Voice
@@ -44,7 +45,7 @@ def joined(voice: Voice) -> Values:
         piece = hum.filtered(audio[start:end], gains)
         ramp = np.minimum(np.arange(len(piece)) / _FADE, 1)
         pieces.append(piece * ramp * ramp[::-1])
-    return _without_signals(_even(np.concatenate(pieces)))
+    return without_keys(_without_signals(_even(np.concatenate(pieces))))
 
 
 def _without_signals(audio: Values) -> Values:

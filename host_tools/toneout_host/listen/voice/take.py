@@ -24,6 +24,7 @@ _STEP = 32 * HOP  # samples measured at a time: half a second
 _MARGIN = 20 * HOP  # samples to either side of those, for the hum filter to settle in
 _STEPS_A_FILTER = 8
 _LONGEST_SAMPLES = 420 * RATE  # tones that never stop must not fill the memory
+_GROWTH = 30 * RATE  # samples added to the buffer at a time
 _SIGNAL_EDGE = 3  # frames
 
 _BEFORE_WORD = frames_in(0.4)  # soft first and last sounds lie under the hiss
@@ -59,7 +60,7 @@ class Take:
         """`history` is the audio up to the moment at which the page was decided."""
         self._limits = limits
         self._first = max(_MARGIN, len(history) + _MARGIN - _LEAD)  # the sample at which frame 0 begins
-        self._pcm = np.zeros(HISTORY + _LONGEST_SAMPLES + 4 * _MARGIN, np.int16)
+        self._pcm = np.zeros(_MARGIN + len(history) + _GROWTH, np.int16)
         self._count = _MARGIN + len(history)
         self._pcm[_MARGIN : self._count] = history
         self._paged = self._paged_again = (self._count - self._first) // HOP
@@ -81,6 +82,8 @@ class Take:
 
     def feed(self, pcm: Pcm) -> None:
         pcm = pcm[: max(0, HISTORY + _LONGEST_SAMPLES - self._count)]
+        if self._count + len(pcm) + _STEP + _MARGIN > len(self._pcm):  # `finish` measures that far past the end.
+            self._pcm = np.pad(self._pcm, (0, len(pcm) + _GROWTH))
         self._pcm[self._count : self._count + len(pcm)] = pcm
         self._count += len(pcm)
         if self._measure(self._count - _MARGIN):
