@@ -34,14 +34,17 @@ def _steady(power: Values, hz: float) -> Mask:
 
 def without_keys(audio: Values) -> Values:
     padded = np.pad(audio, WINDOW)
-    spectra = np.fft.rfft(sliding_window_view(padded, WINDOW)[::HOP] * _SHAPE, _SIZE)
-    power, notched = np.abs(spectra) ** 2, np.zeros(spectra.shape, bool)
+    windows = sliding_window_view(padded.copy(), WINDOW)[::HOP]
+    power = np.empty((len(windows), len(_HZ)))
+    for frame, window in enumerate(windows):  # All at once would take 60 MB for a minute.
+        power[frame] = np.abs(np.fft.rfft(window * _SHAPE, _SIZE)) ** 2
+    notched = np.zeros(power.shape, bool)
     for tones in TONE_SETS_HZ.values():
         steady = np.array([_steady(power, hz) for hz in tones])
         paired = lasting(steady[:4].any(0) & steady[4:].any(0), _SHORTEST)
         for hz, frames in zip(tones, steady & paired, strict=True):
             notched |= widened(frames, _EDGE, _EDGE)[:, None] & (np.abs(_HZ - hz) < _NOTCH_HZ)
     for frame in np.flatnonzero(notched.any(1)):
-        lines = np.fft.irfft(spectra[frame] * notched[frame])[:WINDOW]
+        lines = np.fft.irfft(np.fft.rfft(windows[frame] * _SHAPE, _SIZE) * notched[frame])[:WINDOW]
         padded[frame * HOP : frame * HOP + WINDOW] -= lines * HOP / _SHAPE.sum()
     return padded[WINDOW:-WINDOW]
