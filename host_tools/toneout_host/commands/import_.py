@@ -8,9 +8,12 @@ import typer
 
 from toneout_host.errors import InputError
 
+_ANY_PAGE = '[[page]]\nname = "Any"\ntones = [600.9, 832.5]\n'  # lets the validator judge a [station] table alone
+
 
 def _station_table(name: str | None, timezone: str | None) -> str:
     from toneout_host.stations import zones
+    from toneout_host.stations.station_file import parse_station
     from toneout_host.tone_lists.codes import one_line
 
     if name is None and timezone is None:
@@ -20,15 +23,24 @@ def _station_table(name: str | None, timezone: str | None) -> str:
     if not zones.find_zone(timezone):
         hint = f'; did you mean "{near}"?' if (near := zones.meant(timezone[:60])) else ""
         raise InputError(f"--timezone takes a name such as America/New_York{hint}")
-    return f"[station]\nname = {json.dumps(one_line(name), ensure_ascii=False)}\ntimezone = {json.dumps(timezone)}\n"
+    table = f"[station]\nname = {json.dumps(one_line(name), ensure_ascii=False)}\ntimezone = {json.dumps(timezone)}\n"
+    parse_station(
+        table + _ANY_PAGE, place=lambda problems: [f"the station's {path[-1]} {why}" for path, why in problems]
+    )
+    return table
 
 
 def run(
-    tone_list: Annotated[Path, typer.Argument(metavar="TONE_LIST", help="TwoToneDetect's tones.cfg, CSV or xlsx.")],
+    tone_list: Annotated[
+        Path, typer.Argument(metavar="TONE_LIST", help="TwoToneDetect's tones.cfg, CSV, xlsx or JSON.")
+    ],
     match: Annotated[
         list[str] | None,
         typer.Option(metavar="TEXT", help="Only codes with this in their name or tones. May be given several times."),
     ] = None,
+    pairs: Annotated[
+        bool, typer.Option("--pairs", help="Read tones A, B, C as the pages A-B and A-C, and four as A-B and C-D.")
+    ] = False,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="If accented names come out wrong.")] = None,
     recipients: Annotated[
         bool,
@@ -47,7 +59,8 @@ def run(
 
     Remarks go to standard error. Example: toneout import county.xlsx --match "Station 35"
     """
-    from toneout_host.tone_lists.pages import give_names, matching, print_pages
+    from toneout_host.tone_lists.pages import give_names, matching, note_same_tones, print_pages
+    from toneout_host.tone_lists.pairs import note_sequences, split_into_pairs
     from toneout_host.tone_lists.read import read_tone_list
     from toneout_host.tone_lists.recipients import check_mail, relay_tables
     from toneout_host.tone_lists.standard import note_standard_tones
@@ -56,9 +69,13 @@ def run(
     if mail is not None:
         check_mail(mail)
     listing = read_tone_list(tone_list, encoding)
+    (split_into_pairs if pairs else note_sequences)(listing)
     note_standard_tones(listing)
     codes = matching(listing.codes, match) if match else listing.codes
     give_names(listing.codes)
+    note_same_tones(codes)
+    if 0 < len(codes) < len(listing.codes):
+        listing.remarks.append(f"--match left out {len(listing.codes) - len(codes)} of its {len(listing.codes)} codes")
     relays, remarks = relay_tables(codes, recipients or bool(mail), mail)
     print(head if codes else "", end="")
     print_pages(str(tone_list), codes, listing.remarks + remarks, "pick yours with --match")

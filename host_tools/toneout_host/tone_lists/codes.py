@@ -32,6 +32,7 @@ class Code:
     remarks: list[str] = field(default_factory=list)
     gap_seconds: float = 0.0  # silence between its tones
     recipients: list[Recipient] = field(default_factory=list)
+    under: str = ""  # the title that it stands under, such as a station's name
 
 
 @dataclass
@@ -103,7 +104,10 @@ def make_code(place: str, name: str, tones: Sequence[float], timing: Sequence[fl
 
 def add_gap(code: Code, typed: str, in_ms: bool = False) -> None:
     """A gap that cannot be used costs a remark and not the code, whose tones are still right."""
-    if len(code.tones) == 1 or is_blank(typed) or is_unused(typed):
+    if is_blank(typed) or is_unused(typed):
+        return
+    if len(code.tones) == 1:
+        code.remarks.append(f"its gap, {quoted(typed)}, was not imported: a long tone has none")
         return
     number = read_number(typed)
     if number and number.unit != "hz":

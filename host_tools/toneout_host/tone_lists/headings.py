@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from toneout_host.tone_lists.numbers import count_tones, read_number
+from toneout_host.tone_lists.numbers import count_tones, is_unused, read_number
 
 LONG, ANY = 8, 9  # places in a code besides 0 to 3: a long tone's own column, and one headed just "Tones"
 _PLACES = {
@@ -23,7 +24,10 @@ _NOT_PAGING = {"pl", "ctcss", "dpl", "dcs", "mhz", "rx", "tx", "reed", "code", "
 _NAME_WORDS = (
     *("name", "description", "agency", "department", "dept", "company", "label", "alias", "tag"),
     *("station", "unit", "desc", "use", "purpose", "type", "county"),
+    *("borough", "township", "town", "city", "municipality", "district", "location", "battalion"),
 )
+_LOWER = {"low", "lo", "lower", "min", "minimum", "from"}
+_UPPER = {"high", "hi", "upper", "max", "maximum", "to"}
 _MINIMUMS = ("atonelength", "btonelength", "longtonelength")  # TwoToneDetect's keys
 
 
@@ -35,14 +39,25 @@ class Columns:
     label: str = ""  # "Siren", from the headings "Siren A" and "Siren B"
     tones: dict[int, int] = field(default_factory=dict)  # place in the code -> column
     lengths: dict[int, tuple[int, bool]] = field(default_factory=dict)  # place -> column, and whether it is in ms
+    upper_ends: dict[int, int] = field(default_factory=dict)  # from the column "A low" to the column "A high"
+    lettered: bool = True  # False for "Freq, Tone, Tone", where one may be the radio channel
     in_khz: bool = False
     has_minimums: bool = False
     gap: tuple[int, bool] = (-1, False)  # its column, and whether it is in ms
 
+    def used(self) -> set[int]:
+        lengths = [column for place, (column, _) in self.lengths.items() if place in self.tones]
+        return {*self.names, *self.tones.values(), *self.upper_ends.values(), *lengths, self.gap[0]}
+
 
 class _Heading:
     def __init__(self, column: int, cell: str) -> None:
-        text = "" if read_number(cell) else unicodedata.normalize("NFKC", cell[:80]).lower()
+        text = (
+            ""
+            if read_number(cell) or not any(map(str.isalpha, cell[:80]))
+            else unicodedata.normalize("NFKC", cell[:80]).lower()
+        )
+        text = "" if is_unused(cell) and "long" not in text else text  # N/A is no heading for tone A.
         spaced = re.sub(r"tones?|freq(?:uenc(?:y|ies)|s)?|length|duration|name", r" \g<0> ", text)
         self.column = column
         self.words = words = re.findall(r"1st|2nd|3rd|4th|[^\W\d_]+|\d+", spaced)
@@ -76,6 +91,7 @@ def read_headings(cells: list[str]) -> list[Columns] | None:
     if count_tones(cells):
         return None
     row = [_Heading(column, cell) for column, cell in enumerate(cells)]
+    upper_ends = _join_windows(row)
     known = [(heading, role) for heading in row if (role := heading.role(row))]
     # A name's heading that comes round again begins another table, set beside the first.
     tables: list[list[tuple[_Heading, str]]] = [[]]
@@ -83,7 +99,25 @@ def read_headings(cells: list[str]) -> list[Columns] | None:
         if role == "name" and any(heading.words == earlier.words for earlier, _ in tables[-1]):
             tables.append([])
         tables[-1].append((heading, role))
-    return [code for table in tables for code in _settled(_codes_of(table))] or None
+    codes = [code for table in tables for code in _settled(_codes_of(table))]
+    numbered = any(role == "name" and heading.words[-1].isdigit() for heading, role in known)
+    if numbered and all(len(code.tones) == 1 for code in codes):
+        return None  # "Station 36, long tone" is a code whose frequency is missing.
+    for code in codes:
+        code.upper_ends = {low: high for low, high in upper_ends.items() if low in code.tones.values()}
+    return codes or None
+
+
+def _join_windows(row: list[_Heading]) -> dict[int, int]:
+    """Make "A low" and "A high" one heading, "A". Returns the column of each upper end, by that of its lower."""
+    upper_ends = {}
+    for low, high in pairwise(list(row)):
+        rest = [word for word in low.words if word not in _LOWER]
+        alike = rest == [word for word in high.words if word not in _UPPER]
+        if alike and low.places and low.says(_LOWER) and high.says(_UPPER) and not low.says(_LENGTH_WORDS):
+            upper_ends[low.column] = high.column
+            row[low.column], row[high.column] = _Heading(low.column, " ".join(rest)), _Heading(high.column, "")
+    return upper_ends
 
 
 def _codes_of(table: list[tuple[_Heading, str]]) -> list[Columns]:
@@ -113,6 +147,9 @@ def _codes_of(table: list[tuple[_Heading, str]]) -> list[Columns]:
         if heading.is_minimum:
             codes[number].has_minimums = True
         else:
+            # "Tone, Tone, Length, Length": the second length moves the first back to the tone before.
+            if place == ANY and ANY in codes[number].lengths and number and not codes[number - 1].lengths:
+                codes[number - 1].lengths[ANY] = codes[number].lengths.pop(ANY)
             codes[number].lengths.setdefault(place, (heading.column, heading.says({"ms", "msec"})))
     return codes
 
@@ -127,12 +164,21 @@ def _settled(codes: list[Columns]) -> list[Columns]:
         return []  # a title such as "Paging tones"
     elif all(code.tones.keys() == {ANY} for code in codes):
         # "Name, Tone, Tone" or "Name, Low tone, High tone": in the order written.
+        # A length belongs to the tone that it names ("B length"), or else to the one before it.
+        lengths = {
+            number if place == ANY else place: length
+            for number, code in enumerate(codes)
+            for place, length in code.lengths.items()
+        }
         codes = [
             Columns(
                 codes[0].names,
                 tones={place: code.tones[ANY] for place, code in enumerate(codes)},
-                lengths={place: code.lengths[ANY] for place, code in enumerate(codes) if code.lengths},
-                gap=codes[0].gap,
+                lengths=lengths,
+                lettered=False,
+                in_khz=all(code.in_khz for code in codes),
+                has_minimums=any(code.has_minimums for code in codes),
+                gap=max(code.gap for code in codes),
             )
         ]
     if len(codes) == 1:

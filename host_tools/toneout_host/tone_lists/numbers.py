@@ -30,6 +30,7 @@ class Number:
     mark: str = ""  # its decimal mark, if it has one
     as_thousands: float | None = None  # the other reading of "1,430" or "1.430"
     padded: bool = False  # written with a leading zero, as in 06009
+    decimals: int = 0  # how many were written
 
     @property
     def hz(self) -> float:
@@ -59,7 +60,8 @@ def read_number(cell: str) -> Number | None:
         return None
     value = round(float(f"{sign}{whole or 0}.{fraction}0{exponent}") * scale, 6)
     either = plain and grouped and len(whole) < 3 and not exponent and scale == 1 and unit != "s"
-    return Number(value, unit, mark, round(value * 1000) if either else None, len(whole) > 4 and whole[0] == "0")
+    padded = len(whole) > 4 and whole[0] == "0"
+    return Number(value, unit, mark, round(value * 1000) if either else None, padded, 0 if either else len(fraction))
 
 
 def read_numbers(cell: str) -> list[Number]:

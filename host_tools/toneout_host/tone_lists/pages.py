@@ -20,11 +20,14 @@ def matching(codes: list[Code], wanted: list[str]) -> list[Code]:
     """Case is ignored, and a number is matched whole: "Station 3" does not find Station 35."""
     texts = [re.escape(_folded(text)) for text in wanted]
     pattern = re.compile("|".join(rf"(?:(?<!\d)|(?!\d)){text}(?:(?<!\d)|(?!\d))" for text in texts))
-    return [
-        code
-        for code in codes
-        if pattern.search(_folded(f"{code.name} {code.detail}")) or any(_has_tones(code, text) for text in wanted)
-    ]
+    found = []
+    for code in codes:
+        if pattern.search(_folded(f"{code.name} {code.detail}")) or any(_has_tones(code, text) for text in wanted):
+            found.append(code)
+        elif code.under and pattern.search(_folded(code.under)):
+            code.remarks.append(f"it matches because it stands under {quoted(code.under)}")
+            found.append(code)
+    return found
 
 
 def _has_tones(code: Code, text: str) -> bool:
@@ -58,6 +61,14 @@ def give_names(codes: list[Code]) -> None:
         if name != code.name:
             code.remarks.insert(0, f"it {why or 'shares its name with another code'}, and was given this one")
         code.name = name
+
+
+def note_same_tones(codes: list[Code]) -> None:
+    firsts: dict[object, Code] = {}
+    for code in codes:
+        first = firsts.setdefault((code.tones, code.timing or usual_timing(len(code.tones)), code.gap_seconds), code)
+        if first is not code:
+            code.remarks.append(f"it has the same tones as {quoted(first.name)}, and a station answers only the first")
 
 
 def as_table(code: Code) -> str:

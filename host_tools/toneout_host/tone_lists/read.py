@@ -6,6 +6,7 @@ from pathlib import Path
 from toneout_host.errors import InputError
 from toneout_host.text_file import code_page_of, decode_text, encoding_of, read_bytes, unmixed
 from toneout_host.tone_lists.codes import MOST_ROWS, Listing
+from toneout_host.tone_lists.json_lists import is_json, read_json
 from toneout_host.tone_lists.rows import text_rows, workbook_rows
 from toneout_host.tone_lists.table import read_table
 from toneout_host.tone_lists.twotonedetect import is_twotonedetect, read_twotonedetect
@@ -37,13 +38,16 @@ def parse_tone_list(data: bytes, name: str, encoding: str | None = None) -> List
         for rows in workbook_rows(data, name, listing.remarks):
             read_table(rows, listing)
         return listing
-    lines = _text(data, name, encoding, listing).rstrip().split("\n")
+    text = _text(data, name, encoding, listing).rstrip()
+    lines = text.split("\n")
     if lines == [""]:
         raise InputError(f"{name}: it is empty")
     if is_twotonedetect(lines) and len(lines) <= 10 * MOST_ROWS:
         read_twotonedetect(lines, listing)
+    elif is_json(text):
+        read_json(text, name, listing)
     elif len(lines) <= MOST_ROWS:
-        read_table(text_rows(lines), listing)
+        read_table(text_rows(lines, listing.remarks), listing)
     else:
         raise InputError(f"{name}: more than the limit of {MOST_ROWS} rows")
     return listing

@@ -31,6 +31,7 @@ def recipients_in(settings: Mapping[str, Sequence[str]]) -> tuple[list[Recipient
         found += [Recipient(_MAIL, each.lower(), key != "text_emails") for some in addresses for each in some]
         if unread := addresses.count([]):
             remarks.append(f"{unread} of its {key} cannot be read as an e-mail address, and will get nothing")
+    pushes: list[tuple[str, str, tuple[str, ...]]]
     pushes = [("Pushover", f"pover://{secret(user)}@{secret(token)}", (user, token)) for user, token in _PUSHOVER]
     channel = f"/%23{secret(_PUSHBULLET[1])}" if secret(_PUSHBULLET[1]) else ""
     pushes.append(("Pushbullet", f"pbul://{secret(_PUSHBULLET[0])}{channel}", _PUSHBULLET[:1]))

@@ -16,8 +16,11 @@ _MOST_COLUMNS = 100
 _LONGEST_LINE = 10_000
 _MOST_LINES_IN_A_ROW = 12
 _LARGEST_WORKBOOK = 40 << 20  # bytes, unpacked
+_LEAST_HZ = 100
 _ALIGNED = "  "
-_SEPARATORS = ("\t", ";", ",", "|", ":", _ALIGNED)
+_PASTED = " "  # as copied from a PDF: a name, and then tones that have decimals
+_SEPARATORS = ("\t", ";", ",", "|", ":", _ALIGNED, _PASTED)
+_BEFORE_A_TONE = re.compile(r" (?=\d{3,4}\.\d+(?: |$))")
 
 
 class Row(NamedTuple):
@@ -25,14 +28,14 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def text_rows(lines: list[str]) -> list[Row]:
+def text_rows(lines: list[str], remarks: list[str]) -> list[Row]:
     """The separator is the one that lays the most tones bare."""
     declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
     if declared and declared[1] in _SEPARATORS:
-        return list(_split(lines, declared[1], first=1))
+        return list(_split(lines, declared[1], remarks, first=1))
     sample = [line for line in lines if re.search(r"\d\d\d", line)][:200]
     separator = max(_SEPARATORS, key=lambda each: _score(sample, each))
-    return list(_split(lines, separator))
+    return list(_split(lines, separator, remarks))
 
 
 def _score(lines: list[str], separator: str) -> tuple[int, int]:
@@ -44,23 +47,29 @@ def _cells(line: str, separator: str) -> list[str]:
     line = line[:_LONGEST_LINE]
     if separator == _ALIGNED:
         return re.split(r"\s{2,}|\t", line.strip())
+    if separator == _PASTED:
+        return _BEFORE_A_TONE.split(line.strip())
     cells = next(csv.reader([line + "\n"], delimiter=separator, skipinitialspace=True), [])
     if cells and cells[-1].endswith("\n"):  # a quotation mark that is never closed
         return line.replace('"', "").split(separator)
     return cells
 
 
-def _split(lines: list[str], separator: str, first: int = 0) -> Iterator[Row]:
+def _split(lines: list[str], separator: str, remarks: list[str], first: int = 0) -> Iterator[Row]:
     at = first
     while at < len(lines):
         cells, used = _broken_row(lines[at : at + _MOST_LINES_IN_A_ROW], separator) or (_cells(lines[at], separator), 1)
+        if any(cells[_MOST_COLUMNS:]) or lines[at][_LONGEST_LINE:].strip(separator + " "):
+            remarks.append(
+                f"line {at + 1}: only its first {_MOST_COLUMNS} columns and {_LONGEST_LINE} letters were read"
+            )
         yield Row(f"line {at + 1}", [cell.strip() for cell in cells[:_MOST_COLUMNS]])
         at += used
 
 
 def _broken_row(lines: list[str], separator: str) -> tuple[list[str], int] | None:
     """A row with line breaks inside a quoted cell. A stray quotation mark must not swallow the codes below it."""
-    if separator == _ALIGNED or lines[0].count('"') % 2 == 0:
+    if separator in (_ALIGNED, _PASTED) or lines[0].count('"') % 2 == 0:
         return None
     reader = csv.reader([line + "\n" for line in lines], delimiter=separator, skipinitialspace=True, strict=True)
     try:
@@ -97,6 +106,8 @@ def _sheets(data: bytes, name: str, remarks: list[str]) -> list[list[Row]]:
         if sheet.sheet_state != "visible":
             remarks.append(f"sheet {quoted(sheet.title)} is hidden and was not read")
             continue
+        if (sheet.max_column or 0) > _MOST_COLUMNS:
+            remarks.append(f"sheet {quoted(sheet.title)}: only its first {_MOST_COLUMNS} columns were read")
         sheet.reset_dimensions()  # some programs state a wrong size
         prefix = f"sheet {quoted(sheet.title)}, " if len(book.worksheets) > 1 else ""
         rows = []
@@ -115,5 +126,8 @@ def _sheets(data: bytes, name: str, remarks: list[str]) -> list[list[Row]]:
 
 def _shown(value: object) -> str:
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else f"{value:.4f}"
+        # Four decimals keep 1.125 seconds from looking like 1125 with a thousands mark.
+        return (
+            f"{value:.4f}" if value < _LEAST_HZ and not value.is_integer() else f"{value:.5f}".rstrip("0").rstrip(".")
+        )
     return "" if value is None else str(value).replace("_x000D_", "").strip()

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 
 from toneout_host.tone_lists import recipients
-from toneout_host.tone_lists.codes import BadRowError, Listing, add_gap, make_code, quoted, spelled
+from toneout_host.tone_lists.codes import BadRowError, Listing, add_gap, make_code, one_line, quoted, spelled
+from toneout_host.tone_lists.dropped import name_the_dropped
 from toneout_host.tone_lists.numbers import is_blank, is_unused, read_number
 
 _SECTION = re.compile(r"\s*\[([^\]]*)\]?\s*(?:[#;].*)?")
@@ -14,19 +15,8 @@ _LOOSE_TONE = re.compile(r"\s*([a-d]|long)[ _-]?tone\b\s*[=:]?(.*)", re.IGNORECA
 _PAIR_KEYS = ("atone", "btone", "ctone", "dtone")
 _TONE_KEYS = (*_PAIR_KEYS, "longtone")
 _USUAL_SECONDS = {"atonelength": 1.0, "btonelength": 3.0, "longtonelength": 8.0}
-_READ = (*_TONE_KEYS, *_USUAL_SECONDS, *recipients.KEYS, "description", "gaplength", "gap_length", "tone_tolerance")
-# What takes a dropped setting's place, by a part of its name.
-_INSTEAD = (
-    ("ignore_after", "a code sent again within `repeat_seconds`, under [incident], is a repeat; the default is 60"),
-    ("exclude", "everyone is told at every hour; give a [[relay]] `hours` to limit it"),
-    ("command", "toneout runs no commands; a [[webhook]] or [mqtt] can start one"),
-    ("playback", "toneout listen plays no audio"),
-    ("record", "the voice is found by itself; [listen] has its limits"),
-    ("release", "the voice is found by itself; [listen] has its limits"),
-    ("email_", "messages have a fixed wording"),
-    ("", "toneout has no such setting"),
-)
-_MOST_NAMED = 40
+_NUMBERS = (*_USUAL_SECONDS, "tone_tolerance")
+_READ = (*_TONE_KEYS, *_NUMBERS, *recipients.KEYS, "description", "gaplength", "gap_length")
 _Settings = dict[str, list[str]]
 
 
@@ -34,7 +24,7 @@ def is_twotonedetect(lines: list[str]) -> bool:
     return any((found := _SETTING.match(line)) and found[1].lower() in _TONE_KEYS for line in lines)
 
 
-def _sections(lines: list[str]) -> Iterator[tuple[str, str, _Settings]]:
+def _sections(lines: list[str], listing: Listing) -> Iterator[tuple[str, str, _Settings]]:
     """configparser would give up on the whole file at one stray line, and merge or refuse sections of one name."""
     place, title = "line 1", ""
     settings: _Settings = {}
@@ -51,6 +41,10 @@ def _sections(lines: list[str]) -> Iterator[tuple[str, str, _Settings]]:
             settings.setdefault(key, []).append(found[2].strip())
         elif key in recipients.MAIL_KEYS and "@" in line and line.lstrip()[0] not in "#;":
             settings[key].append(line.strip())  # A long list goes on over several lines.
+        elif one_line(line) and not re.match(r"\s*([#;]|//)", line):
+            listing.leave_out(
+                f"line {number}", "", "it is neither a [heading] nor key = value"
+            )  # It may be a password.
     yield place, title, settings
 
 
@@ -98,26 +92,22 @@ def _tones(settings: _Settings) -> tuple[list[list[float]], list[str]]:
     return [code for code in (given, [long_tone] if long_tone else []) if code], remarks
 
 
-def _name_the_dropped(keys: list[str], listing: Listing) -> None:
-    """By name only: a value may be a password."""
-    by_advice: dict[str, list[str]] = {}
-    for key in keys[:_MOST_NAMED]:
-        by_advice.setdefault(next(words for part, words in _INSTEAD if part in key), []).append(key[:40])
-    for advice, names in by_advice.items():
-        listing.remarks.append(f"{', '.join(names)} {'were' if names[1:] else 'was'} not imported: {advice}")
-    if keys[_MOST_NAMED:]:
-        listing.remarks.append(f"{len(keys) - _MOST_NAMED} more settings were not imported")
-
-
 def read_twotonedetect(lines: list[str], listing: Listing) -> None:
     tolerances = set()
     dropped: dict[str, None] = {}
-    for place, title, settings in _sections(lines):
+    for place, title, settings in _sections(lines, listing):
         if not (title or settings):
             continue
         name = settings.get("description", [""])[-1]
         if len(name) > 2 and name[0] == name[-1] and name[0] in "\"'" and name[0] not in name[1:-1]:
             name = name[1:-1]
+        given = [key for key, values in settings.items() if any(values)]
+        # A section without tones, such as [DEFAULT], gives no code that could take its settings.
+        read = _READ if settings.keys() & _TONE_KEYS else ("description",)
+        garbled = [
+            key for key in _NUMBERS if _typed(settings, key) and not read_number(_typed(settings, key).rstrip("%"))
+        ]
+        dropped |= dict.fromkeys(key for key in given if key not in read or key in garbled)
         try:
             found, remarks = _tones(settings)
             codes = [make_code(place, name or title, tones) for tones in found]
@@ -128,7 +118,6 @@ def read_twotonedetect(lines: list[str], listing: Listing) -> None:
         for code in codes:
             code.recipients = told
         codes[0].remarks += remarks + unusable
-        dropped |= {key: None for key, values in settings.items() if key not in _READ and any(values)}
         add_gap(codes[0], _typed(settings, "gaplength") or _typed(settings, "gap_length"))
         listing.codes += codes
         tolerances.add(_value(settings, "tone_tolerance"))
@@ -141,7 +130,7 @@ def read_twotonedetect(lines: list[str], listing: Listing) -> None:
                 )
                 if seconds > usual:
                     codes[0].remarks.append(f"{key} is {seconds:g} s, longer than the usual {usual:g}; check `timing`")
-    _name_the_dropped(list(dropped), listing)
+    name_the_dropped(list(dropped), listing)
     for fraction in sorted(tolerances - {0.0}):
         listing.remark_once(
             f"tone_tolerance {fraction:g} ({fraction * 100:g}%) was not imported: "
