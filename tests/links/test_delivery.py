@@ -2,6 +2,7 @@
 
 import json
 import re
+from unittest.mock import Mock
 
 import pytest
 
@@ -80,6 +81,17 @@ def test_a_fault_in_one_links_code_leaves_the_others_running(server, monkeypatch
         [crash] = station.find("crash")
         station.events.remove(crash)
     assert crash["link"] == "webhook" and "ZeroDivisionError" in crash["cause"] and texts(server) == ["New call: Fire."]
+
+
+def test_a_moments_lack_of_memory_only_delays_the_message(server, monkeypatch):
+    with online(webhook(server)) as station:
+        with monkeypatch.context() as patch:
+            patch.setattr(Webhook, "compose", Mock(side_effect=MemoryError))
+            station.page(then=0)
+            fail_for(station, 9)
+        station.deliver()
+        assert station.seconds < 12
+    assert station.whys("net") == ["no_memory", "restored"] and texts(server) == ["New call: Fire."]
 
 
 def test_phones_learn_that_a_call_has_grown_and_that_it_is_cancelled(server):
@@ -189,6 +201,15 @@ def test_an_event_that_breaks_a_webhooks_program_does_not_keep_the_next_call_fro
         station.page("Medical", then=0)
         station.deliver()
     assert texts(server) == ["New call: Medical."] and station.find("net", "dropped", code=500)
+
+
+@pytest.mark.parametrize(("failures", "taken"), [(1, ["page", "incident"]), (99, ["incident"])])
+def test_a_page_that_draws_a_500_keeps_its_place_unless_it_goes_on_failing(server, failures, taken):
+    server.status_for = lambda body: b'"tones"' in body and len(server.requests) <= failures and 500
+    with online(webhook(server, 'events = ["page", "incident"]')) as station:
+        station.page(then=0)
+        station.deliver()
+    assert [json.loads(each.body)["event"] for each in server.taken] == taken
 
 
 def test_a_webhook_that_answers_500_to_everything_loses_nothing(server):

@@ -69,7 +69,7 @@ def chosen(event: "Event", names: tuple[str, ...]) -> bool:
 
 
 class Poster(Sender):
-    """`ahead` holds the news of the latest calls while the link is behind; `early` the ids that went from there."""
+    """`ahead` holds the news of the latest calls, which may leave the order; `early` the ids that went from there."""
 
     settings: "PosterSettings"
     compose: "Callable[[Message], tuple[str, bytes]]"  # A subclass makes the headers and the body.
@@ -87,7 +87,8 @@ class Poster(Sender):
 
     def notice(self, event: "Event") -> None:
         super().notice(event)
-        if (self.fault or self.done_id < self.net.old_id) and is_call_news(event) and self.wants(event):
+        behind = self.fault or self.done_id < self.net.old_id
+        if (behind or not self.for_phones) and is_call_news(event) and self.wants(event):
             call = event.get("incident")
             if not call or event.get("why") in ("new", "retone"):
                 self.call = call or self.call
@@ -111,14 +112,17 @@ class Poster(Sender):
                     if event["id"] not in self.early:
                         yield from self._post_in_turn(event)
                     self.save(event["id"])
-                    self.early = [each for each in self.early if each > event["id"]]
-                    self.ahead = [each for each in self.ahead if each["id"] > event["id"]]
+                    self._forget(event["id"])
                 self.done_id = event["id"]
             if not events:
                 self.done_id = self.read_id
                 if self.done_id - self.net.cursors[self.name] >= _SAVE_EVERY:
                     self.save(self.done_id)
             yield 1000 if self.idle else 0
+
+    def _forget(self, up_to_id: int) -> None:
+        self.early = [each for each in self.early if each > up_to_id]
+        self.ahead = [each for each in self.ahead if each["id"] > up_to_id]
 
     def _post_ahead(self) -> "Steps[None]":
         while self.ahead:
@@ -135,16 +139,16 @@ class Poster(Sender):
             self.works()
             return
         # 500 is the server's own program failing, perhaps on this event alone. A later call shows whether it is.
-        choked = status == 500 and may_be_passed
-        if (choked and self.early and self.choked_id == event["id"]) or (
-            400 <= status < 500 and status not in _PASSING and self.held_ms <= self.app.now_ms
-        ):
+        choked_again = status == 500 and may_be_passed and self.choked_id == event["id"]
+        refused = 400 <= status < 500 and status not in _PASSING and self.held_ms <= self.app.now_ms
+        if refused or (choked_again and self.early):
             self._give_up(event, status)
             return
-        if choked:
+        if status == 500 and may_be_passed:
             self.choked_id = event["id"]
-            if self.ahead and self.ahead[0]["id"] > event["id"]:
-                yield from self._post_ahead()
+        if choked_again and self.held_ms <= self.app.now_ms:
+            self._forget(event["id"])
+            yield from self._post_ahead()
         raise Fault(_PASSING.get(status, "rejected"), status) if status else Fault("garbage")
 
     def _give_up(self, event: "Event", status: int) -> None:

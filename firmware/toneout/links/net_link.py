@@ -65,6 +65,8 @@ class Link:
             self.due_ms = now_ms + next(self.task)
         except Fault as fault:
             self.fail(now_ms, *fault.args)
+        except MemoryError:  # It passes: the heap is in small pieces while a change of settings is checked.
+            self.fail(now_ms, "no_memory")
         except Exception as error:  # Raised further, it would stop the other links too.
             if self.fault != "failed":
                 self.app.emit("crash", "link", link=self.name, cause=repr(error)[:80])
@@ -73,7 +75,7 @@ class Link:
     def fail(self, now_ms: int, why: str, code: "int | None" = None) -> None:
         self.hang_up()
         self.task = None
-        if why == "no_network":  # No server was troubled, so there is nothing to back away from.
+        if why in ("no_network", "no_memory"):  # No server was troubled, so there is nothing to back away from.
             self.retry_ms = _FIRST_RETRY_MS
         # The random part keeps a county's stations from all calling a restarted broker at once.
         self.due_ms = max(self.held_ms, now_ms + self.retry_ms * (128 + self.app.port.random(1)[0] // 2) // 256)
