@@ -3,6 +3,9 @@
     python -m benchmarks.board [listening] [buzzing] [slow-flash] [connected] [serving]
 
 Times are emulated. The emulated Wi-Fi reaches only this run's own loopback servers. Exits 1 if a target is missed.
+
+The emulator has one core at 125 MHz and no flash-cache misses, and takes 45 ms for a flash erase. `buzzing` adds 60 Hz
+buzz 40 dB under a page. After a hang, add the watchdog's 3 s to the time from reset to listening.
 """
 
 import json

@@ -4,6 +4,8 @@
 
 Each row is a whole process, start-up included, in processor time. The made-up channel has a page, an alert tone and
 20 s of voice in every minute, over noise. Exits with 1 if a target is missed. Needs Linux or macOS.
+
+The peer runs with its defaults. It reads files through the ffmpeg program, so it is handed 16 kHz samples instead.
 """
 
 import multiprocessing

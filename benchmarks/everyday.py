@@ -4,6 +4,9 @@
 
 The station holds the page's code, its reverse and its neighbours. Exits with 1 if the model hears a page that
 toneout does not.
+
+Pages at -14 dBFS go through 34 conditions, one at a time and then two to four together, on a background that has lasted
+up to two minutes. The model is tests/support/pager.py, which shares no code with the decoder.
 """
 
 import argparse

@@ -1,6 +1,11 @@
 """`toneout listen`: how soon phones hear, what is kept of real speech, memory over a month, and its cost beside icad.
 
 It needs Linux, the reference recordings, and the scanner speech that false_alarms.py uses.
+
+- Delays: five off-air pages with scanner speech, piped in real time, to an ntfy stand-in on loopback.
+- Speech kept: the loud tenths of a second in 40 scanner transmissions, clean, under hum and under hiss.
+- A month: four calls a day, with the silence between them skipped. Memory includes the benchmark's audio and server.
+- Cost: ten minutes of scanner audio with four calls, as fast as it goes. icad only detects, in 30 s clips.
 """
 
 import argparse

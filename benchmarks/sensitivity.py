@@ -4,6 +4,10 @@
 
 Pages are seeded draws of standard tones, 1 s and 3 s. The station holds the page's code, its reverse and its
 neighbours; a page counts only if its own code fires, once. The slower peer hears the first few of the same pages.
+
+A third of the pages have neighbors as A and B. Noise is measured in 3 kHz. The decoder is the host's bit-exact twin of
+the firmware at its default settings; an idle board adds up to 32 ms to each wait. The peer is asked only to find the
+page, at its defaults and at the best settings found for it (hearing_peer.py).
 """
 
 import argparse

@@ -4,6 +4,10 @@
 
 AUDIO is speech with no signalling in it; by default, whatever lies in the cache's `scanner` folder. It is also played
 at other speeds, which move the voices' pitch. Signal-to-noise ratios are of one tone over white noise in 3 kHz.
+
+Strings have seven digits, and count only if read exactly. The keypad score's weights were fitted on the 105 minutes of
+scanner speech, so those voices are not new to it. The tests' five recorded MDC-1200 bursts say little about weak
+signals, since the three known to be off-air were chosen by another decoder.
 """
 
 import sys

@@ -1,4 +1,7 @@
-"""The store's heap and speed on stock MicroPython on an emulated Pico W, compiled as `toneout build` compiles it."""
+"""The store's heap and speed on stock MicroPython on an emulated Pico W, compiled as `toneout build` compiles it.
+
+The journal is full, and a flash erase takes 45 ms. The code that writes and reads is loaded for each use.
+"""
 
 import json
 from pathlib import Path

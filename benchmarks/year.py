@@ -3,6 +3,18 @@
 python -m benchmarks.year [STATION...] [--days N] [--first-day 2027-03-01] [--seed N]
 
 The stations are `equipped`, and the same with one thing wrong: `no-clock`, `no-buttons`, `buzz`.
+
+The RP2 port runs with a Pico W's flash size and littlefs, and twice its heap, because the unix port's objects are twice
+the size. The board's page is not served. Power cuts, outages and clock steps come every ninth day, or daily in a run of
+30 days or fewer. `buzz` is harmonics of 120 Hz, 20 dB under the weakest page. It checks that:
+
+- every page is heard once, and taken for what it was: a new call, a repeat or a re-tone;
+- every siren that should sound starts at once and gives all its blasts, and no other sounds;
+- no output stays on past its limit, and the Knox latch opens once for each code;
+- no confirmed event is lost or left unpublished, free heap does not fall, and the journal holds 2,000 calls.
+
+Power cuts tear the flash writes that follow a page, so a call with no siren may be forgotten and then opened anew. The
+flash's life is the most worn block's erases a year, against the 100,000 for which a Pico's chip is rated.
 """
 
 import argparse

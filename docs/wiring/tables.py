@@ -52,7 +52,7 @@ def passives() -> str:
     groups: dict[tuple[str, float], list[str]] = {}
     for name, value in VALUES.items():
         groups.setdefault((name.rstrip("0123456789"), value), []).append(name)
-    kinds = {"R": "Resistor, ¼ W, 5% or better", "RV": "Trimmer", "C": "Capacitor, not polarised, 25 V or more"}
+    kinds = {"R": "Resistor", "RV": "Trimmer", "C": "Capacitor"}
     rows = [[", ".join(names), shown(names[0]), kinds[kind]] for (kind, _), names in sorted(groups.items())]
     return _table(["Parts", "Value", "Kind"], rows)
 

@@ -2,6 +2,8 @@
 
 `log` gets what the journal must say, as (when, why, the page's name), and `relay` the moments at which the siren's
 relay must change.
+
+Hypothesis plays 300 random spells against this and the firmware, and they must agree to the second.
 """
 
 from dataclasses import dataclass, field

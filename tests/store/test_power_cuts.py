@@ -1,4 +1,8 @@
-"""Cut the power half-way through and after every block operation, and boot from what is left."""
+"""Cut the power half-way through and after every block operation, and boot from what is left.
+
+The flash is littlefs-python with the RP2 port's parameters; no physical chip has been tried. `pytest -s` counts the
+cuts.
+"""
 
 import traceback
 

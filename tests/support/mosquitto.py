@@ -2,7 +2,6 @@
 
 import getpass
 import json
-import re
 import socket
 import subprocess
 import time
@@ -35,9 +34,8 @@ def password_of(user):
 
 
 def documented(name):
-    """The block of docs/county.md whose first line names this file."""
-    text = (ROOT / "docs/county.md").read_text(encoding="utf-8")
-    return re.search(rf"```\w*\n(# \S*{re.escape(name)}\n.*?)```", text, re.DOTALL)[1]
+    """One of the files that the manual tells users to copy."""
+    return (ROOT / "docs/examples" / name).read_text(encoding="utf-8")
 
 
 class Mosquitto:

@@ -2,6 +2,9 @@
 
 Pulses and hi-low come from the bursts of the strongest peak. A group of them counts only if the whole of it keeps
 one rhythm, which Morse and tunes do not. A steady tone is a tone that turned out to belong to no page.
+
+Frequencies match within 2%. A steady tone lasts 0.75 to 5.5 s. Pulsed needs three pulses, or fewer just after a page,
+and hi-low three cycles. With no station, a hi-low of any two frequencies is named.
 """
 
 from collections import namedtuple

@@ -1,4 +1,17 @@
-"""Whether tones that spell one of the station's codes are that page, going by their timing and their surroundings."""
+"""Whether tones that spell one of the station's codes are that page, going by their timing and their surroundings.
+
+Only a named rule refuses a page, and the journal gives it as a `near_miss`. Besides those of `surroundings.py`:
+
+    too_short      A had under 36% of its length, or B under 0.8 s in no known timing
+    gap            B came over 0.8 s late
+    nearer         another code was nearer, and fired
+    off_frequency  somebody else's page, within 5% of ours
+    reversed       our tones the other way around
+
+A long tone needs 5.5 s, or two thirds of a longer `timing`. One that is under -33 dBFS, within 8 dB of the line's hum,
+or sounding when listening began may be a whistle: it counts only if it ends on time (6 to 11 s), and not at all if it
+is both faint and near the hum. Two at once, such as the broadcast attention signal, are none.
+"""
 
 from toneout.compat import const
 from toneout.hearing import timing

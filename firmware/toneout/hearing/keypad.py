@@ -2,6 +2,15 @@
 
 Two harmonics of a voice can be as pure as a digit, but they waver, swell, and seldom sit on both frequencies. So each
 run gets a score, and a string needs the score of one clean digit or of a few noisy ones.
+
+Every 10 ms the strongest row and column of the last 24 ms are found. A string ends 2.4 s after its last digit.
+
+                              read                             refused
+    digit                     40 ms, with holes up to 20 ms    20 ms
+    gap                       30 ms to 2.25 s
+    frequency error           1.8%                             3.5%
+    one tone under the other  14 dB                            27 dB
+    level of each tone        -55 dBFS to clipping
 """
 
 from array import array

@@ -5,6 +5,14 @@
                                               `-> bursts -> alert tones
 
 Everything up to the tones and bursts is viper. The rest is bytecode, and sleeps until there is one.
+
+- Buzz is learned as background in 3 s, and a lone whistle in 15 s, since it might be a long tone. A tone 5 dB above
+  either is heard as usual. While the line holds nothing else, every other spectrum is left out.
+- A tone is plain when it is the strongest peak and has 45% of the power. It may wander by 1.3%, ring on, fade, and have
+  holes of 0.45 s. Half a second of plain A and 0.8 s of plain B are a page, as they are to a pager.
+- A buried tone is followed by its phase. It must be steady, and above -49 dBFS.
+- Of two codes that match, the longer wins, then the one whose A has the right length, then the nearer. A code never
+  answers to its reverse. With P25, a tone on the vocoder's 31.25 Hz grid may be half a step from the code.
 """
 
 from array import array

@@ -1,4 +1,8 @@
-"""MDC-1200: a burst's bits are corrected, checked, and reported once."""
+"""MDC-1200: a burst's bits are corrected, checked, and reported once.
+
+The reader takes either polarity, needs no preamble, follows a clock that is up to 1% off, and corrects errors with the
+packet's parity bits, a run of 12 among them. Of a double packet it reports only the first half.
+"""
 
 from array import array
 

@@ -1,4 +1,7 @@
-"""Name look-up (RFC 1035) that never waits. The firmware's own getaddrinfo blocks, on some versions for ever."""
+"""Name look-up (RFC 1035) that never waits. The firmware's own getaddrinfo blocks, on some versions for ever.
+
+If the name server fails, the address that it last gave is used.
+"""
 
 from struct import unpack_from
 

@@ -2,6 +2,16 @@
 
 A call leaves that order in two cases: for phones it goes before any backlog, and for a webhook it goes past an event
 that the server's program fails on.
+
+What each answer leads to:
+
+    2xx                                                   go on to the next event
+    401, 403 to 405, 407, 408, 410, 425, 429, 5xx,        keep the event and try again
+      a redirect (not followed), or no answer
+    any other 4xx; 500 while a later call is taken        pass the event over, journal it, and show trouble
+    an error with Retry-After                             send nothing, not even a call, that long, up to an hour
+
+Up to 8 calls that went ahead are remembered in RAM, so a reset before the backlog is through sends them again.
 """
 
 from toneout.compat import const, unload

@@ -2,6 +2,13 @@
 
 Packets go out in rounds, and a round starts only when the broker has confirmed all of the last. That keeps events in
 order, and it matters on an RP2, where a send blocks once too much is unconfirmed.
+
+A broker confirms a message before it has saved it, so after a break the last 5 s are sent again. The last will sets
+`"online": false`. `about` lists as many codes as fit in 1,200 bytes. Home Assistant's discovery goes to
+`homeassistant/device/<id>/config`, and again whenever it starts.
+
+Once a county service has been heard at `toneout-county/status`, a minute without it is the trouble `county`. The
+trouble `same_id` comes from that service, or from reading back an `about` with another `boot`, and lasts a minute.
 """
 
 import json

@@ -1,4 +1,8 @@
-"""The one link that the app builds for everything on IP. It imports only what the station file asks for."""
+"""The one link that the app builds for everything on IP. It imports only what the station file asks for.
+
+Wi-Fi can claim to be connected when nothing gets through. If no server has answered for 5 minutes, the board joins the
+network again; if that does not help, after 10, 20 and then every 40 minutes.
+"""
 
 from binascii import hexlify
 

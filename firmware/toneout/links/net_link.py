@@ -3,6 +3,10 @@
 A link's `run` is a generator. It yields the milliseconds until it next has something to do (0: the next turn), and
 raises `Fault` to give up; the connection is then dropped and `run` starts afresh after a pause. The pause doubles with
 each failure. News of a call ends it, unless the server itself asked for it.
+
+The pause runs from half a second to 4 s for MQTT and a minute for the rest. News of a call also ends a try that has
+hung for 3 s. A failure and its end are each journaled once; a link may write 20 lines at once and then one a minute,
+and `unreported` counts those left out. After `trouble_minutes` the trouble `network` gives `link`, `cause` and `code`.
 """
 
 from toneout.compat import cast, const

@@ -1,4 +1,8 @@
-"""An event as a push notification, through an ntfy server."""
+"""An event as a push notification, through an ntfy server.
+
+The title is the station's name, after LATE if it is late. A fresh page, new call, re-tone, upgrade, Mayday or
+evacuation has priority 5, and all else 3.
+"""
 
 from binascii import b2a_base64
 

@@ -1,4 +1,8 @@
-"""A link's place in the journal, which is where events wait through outages and resets."""
+"""A link's place in the journal, which is where events wait through outages and resets.
+
+A newly configured link starts with the present. In `events`, `page` means the station's own pages, and
+`incident.upgraded` also takes any event with `"raised": true`, such as Fire after Medical.
+"""
 
 from toneout.compat import cast, const, unload
 from toneout.links.net_link import Link

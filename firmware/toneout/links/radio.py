@@ -5,6 +5,10 @@ A message goes out when all of these hold:
 - the channel has been clear for `clear_seconds`;
 - this station's slot has come, so that stations paged together answer one after another.
 It is repeated until dispatch replies, the repeats run out, or there is something newer to say.
+
+Repeats come after 5 to 7 s and the slot. Anything heard during a wait starts it again. DTMF digits are 90 ms on and 70
+ms off, and Morse is 1200 Hz at 24 words a minute. The events are `sent`, `confirmed`, `no_reply`, `not_sent` and
+`identified`.
 """
 
 from toneout.compat import cast, const

@@ -1,4 +1,7 @@
-"""Sets the clock from a time server (RFC 4330), believing only a sound reply to our own question."""
+"""Sets the clock from a time server (RFC 4330), believing only a sound reply to our own question.
+
+It asks every hour. A step of more than a minute needs a second reply that agrees.
+"""
 
 from toneout.compat import const
 from toneout.links.net_link import Fault, Link

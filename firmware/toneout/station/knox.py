@@ -5,6 +5,11 @@
   the box out, except while the station has a call open: at a fire they are other vehicles' releases.
 - With a request switch, nothing is heard, right or wrong, unless it was pressed a moment ago.
 No event ever contains the digits.
+
+A code that comes while the latch is open opens it again afterward, and never stretches an opening. With a carrier gate,
+a code counts only if the carrier lasted to its last digit. A one-time line is on flash as used before the latch opens;
+if the flash fails, the latch still opens. Across a reset, a key stays out and wrong codes stay counted, and a key that
+moved meanwhile is reported. words/knox.txt lists the events.
 """
 
 from toneout.compat import cast, const

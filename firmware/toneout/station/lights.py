@@ -1,4 +1,7 @@
-"""Status lights. Every state has a rhythm of its own, so that one lamp, or a colour-blind eye, tells them apart."""
+"""Status lights. Every state has a rhythm of its own, so that one lamp, or a colour-blind eye, tells them apart.
+
+The strip has five parts: the call's progress, its type, whether the siren is off, the Knox key, and trouble.
+"""
 
 BEAT_MS = 125
 # State, rhythm over 16 beats (highest bit first), colour, and place on a strip. The most urgent stands first.

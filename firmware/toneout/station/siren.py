@@ -2,6 +2,11 @@
 
 A warning goes first, and the run that it interrupts is finished after it. Every run that is asked for is either given
 or refused in the journal.
+
+A siren with its own timer gets a 1 s pulse to start, and one on `siren_cancel` (or a company's `siren_cancel_east`) for
+Stop, a cancel code or the lock-out. The budget and the current switch count the timer's length. A call gets a whole run
+or none, unless it is the hour's first; the button or a warning may get less, ended by `siren_cancel`. After a reset the
+timer is started again only if the power failed within 15 s of the pulse.
 """
 
 from toneout.compat import const

@@ -1,4 +1,18 @@
-"""Each fault is raised once, can be silenced, and clears itself. Supervision looks for the faults."""
+"""Each fault is raised once, can be silenced, and clears itself. Supervision looks for the faults.
+
+When each is raised:
+
+    receiver_dead   nothing heard for dead_hours; off by default, like the next two, if paged only by contacts
+    receiver_stuck  audio above -35 dBFS, or with a gate the carrier, for stuck_minutes
+    clipping        20 s of clipped audio; clears after as much clean audio, or an hour
+    test_missed     no page of ours from 2 minutes before a test to test_minutes after; clears at the next page
+    mains_fail, battery_low  the input has been active for 10 s
+    siren_failed    no current 3 s after switching on; clears when the siren next works
+    siren_stuck     current 10 s after switching off, or after its own timer should have ended
+    siren_budget    the hour's running time is used up; clears when half is free
+    siren_lockout   on for 4 hours
+    gate            a page was refused, and the carrier has not been active since start-up or for 24 hours
+"""
 
 from toneout.compat import const
 

@@ -1,6 +1,13 @@
 """One flat folder of files, and the checksummed JSON documents that are kept in it.
 
 A document is `{"version":1,"data":...,"crc32":"xxxxxxxx"}`; the checksum covers every byte before its own key.
+
+One with another version or a wrong CRC-32 is treated as missing, and trouble shows. Beside the journal, `/data` holds:
+
+    settings.json, settings.old  the current settings and the last good ones, with passwords and Knox codes
+    settings.bad                 empty: the current settings were refused, and must not become the last good ones
+    state.json                   open incidents, recent and owed siren runs, standby, counters, each link's place
+    settings.new, state.new      being written; renamed into place when whole
 """
 
 import json

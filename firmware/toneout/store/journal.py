@@ -7,6 +7,16 @@ Ids rise and never repeat, even those of events that a power cut took from the q
 ahead of use, and after a reset they continue from the end of the reservation. So ids have gaps.
 
 The code that writes and reads the rings is idle nearly always, so a board loads it for each use.
+
+The rings:
+
+    c  288 KiB  our pages, incidents, siren, reminders, notices, radio answers, Mayday and evacuation tones
+    k   32 KiB  the Knox trail
+    s   28 KiB  starts, crashes, troubles, near misses, and changes of clock, settings and network
+    t   24 KiB  other agencies' pages, and other alert tones
+
+If the flash is full, the oldest files of t, s and c go, in that order, and never the Knox trail. If nothing can be
+written, up to 48 events wait in RAM, calls first, and the number lost is recorded later. Both show trouble.
 """
 
 from toneout.compat import OFF_BOARD, const, unload

@@ -1,10 +1,32 @@
-"""The journal's files and lines. Format 1, which docs/journal.md describes in full:
+"""The journal's files and lines. This is format 1:
 
 - `j1<ring><first id>-<base utc>` is a segment. It holds records, each a line with its own checksum and none
   depending on another, so that damage to one costs no other.
 - `j1<ring><first id>` is the word list of the segments that sort after it. What events have in common (their keys,
   the values that say what kind they are, names) stands there, twice, and a record points to it with one byte.
 - `j1n<id>` is empty. No id above that one has been given out.
+
+Ids and times in names are eight hex digits. A segment holds up to 4 or 8 KiB.
+
+Segments and word lists are made of lines. A line is a body and the low 16 bits of its CRC-32, low byte first, with byte
+1B written as `1B 65` and 0A as `1B 6E`, and then 0A. A word is a line of JSON, written twice, that starts at a multiple
+of 64 bytes and is named by that offset divided by 64. A number is doubled (a negative n becomes -2n - 1) and written
+seven bits to a byte, lowest first, with the top bit set on all but the last.
+
+A record's body is a number (its id less the segment's), one byte naming the word that is its shape, and its values. A
+shape is a list of the event's keys, each behind a letter that says what the value is:
+
+    =       the next item of the shape
+    i       a number
+    t       a number, plus the segment's base time
+    d       a number of tenths
+    0 to 9  a list of that many numbers of tenths
+    w       one byte naming a word
+    j       JSON; such values end the record, separated by commas
+
+So `["=event","incident","iincident","wname","tutc","=why","new"]` describes a record of about 12 bytes. `up_ms` is
+stored only while the clock is unknown, and otherwise reads back as null. An event over 900 bytes has its texts cut, and
+is marked `shortened`.
 """
 
 from binascii import crc32

@@ -1,4 +1,9 @@
-"""Packs the board's page from its sources, and serves it for a simulated board."""
+"""Packs the board's page from its sources, and serves it for a simulated board.
+
+`sources/index.html` lists the scripts in order. They are joined with the firmware's sentences into one compressed file,
+which loads nothing from elsewhere, and whose size a test limits. It inserts only text, and its content security policy
+allows no other script.
+"""
 
 import base64
 import contextlib

@@ -1,4 +1,10 @@
-"""Everything that goes on to a board for one station: the firmware as one file, two scripts, and the settings."""
+"""Everything that goes on to a board for one station: the firmware as one file, two scripts, and the settings.
+
+- `boot.py` rests the outputs, and `main.py` starts the decoder.
+- `rest` gives each output's pin and resting level to `boot.py`. Its first byte is its version, 1.
+- `firmware.mpy` is all the rest, compiled.
+- `data/` holds the settings, the state and the journal.
+"""
 
 from typing import Any
 

@@ -23,7 +23,16 @@ def run(
         bool, typer.Option("--online", help="Let MQTT, webhook and ntfy reach real servers, and so real people.")
     ] = False,
 ) -> None:
-    """Try a station in a browser: a drawn firehouse, a dispatch console, a spectrogram and the board's own page."""
+    """Try a station in a browser: a drawn firehouse, a dispatch console, a spectrogram and the board's own page.
+
+    On the spectrogram a dashed line is a decision, and its rings are the tones measured: green for this station, gray
+    for another, amber for a near miss. Up to eight transmissions wait their turn. A recording may be up to 500 MB, and
+    the clock can be set from 2025 to 2099. Level, Tuning and Path do not apply to recordings or the sound card, and
+    Skip does not work while online or listening. On Linux the sound card needs the package libportaudio2.
+
+    The bench answers only to an IP address or localhost. With --host the connection is not encrypted, and whoever has
+    the key can listen to the sound card, so use a network that you trust.
+    """
     import asyncio
 
     from toneout_host.bench.console import read_time

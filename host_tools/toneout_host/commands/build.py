@@ -16,7 +16,10 @@ def run(
     out: Annotated[Path, typer.Option(help="The folder to write. It is made if need be.")],
     board: Annotated[str | None, typer.Option(help=BOARD_HELP)] = None,
 ) -> None:
-    """Write the files that `toneout flash` would put on a board."""
+    """Write the files that `toneout flash` would put on a board.
+
+    They include the station's passwords and Knox codes, so keep the folder private.
+    """
     from toneout_host.bundle import FIRMWARE, all_files
 
     station_file = load_station(station, board)

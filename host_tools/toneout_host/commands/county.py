@@ -84,7 +84,16 @@ def run(
     ] = None,
     retire: Annotated[bool, typer.Option("--retire", help="Tell the stations not to miss this service.")] = False,
 ) -> None:
-    """Serve the dispatcher's live board of all stations, and relay their events."""
+    """Serve the dispatcher's live board of all stations, and relay their events.
+
+    A relay's events may also be county.silent, county.back, county.alert_sent, county.not_delivered and county.clash.
+    The county cannot check the spelling of a relay's codes. Unsent messages are kept beside the history, in a file
+    whose name adds .queue.
+
+    An alert is offered every 4 s for 20 s. A station's message may be up to 8 KB. Only a listed station is missed if it
+    has never connected. After five wrong passwords an address may try once in 30 s. A sign-in ends 12 hours after the
+    page was last open, or when the password changes.
+    """
     if hash_password:
         return _hash_password()
     if new:

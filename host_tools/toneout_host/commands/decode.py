@@ -31,6 +31,30 @@ def run(
     """List the pages, alert tones, DTMF and MDC-1200 in recordings.
 
     From a radio: rtl_fm -f 154.43M -s 16000 - | toneout decode - --rate 16000
+
+    A time is that of the decision, which may lie just past the end of the file. Time is counted in samples, so run
+    rtl_fm without its squelch (-l).
+
+    The content decides the format, not the name: WAV (1 kHz to 3.2 MHz; 8 to 32 bits, float, mu-law, A-law, ADPCM,
+    RF64), MP3, M4A, FLAC, Ogg or AIFF, of any length. Files named .raw, .pcm or .s16 are signed 16-bit little-endian
+    mono, as is standard input unless it looks like WAV, MP3, FLAC or Ogg. All channels are heard. Addresses and
+    playlists are refused.
+
+    An empty, cut-off or non-audio file gives status 2, but what came before a cut is still listed. A cut cannot be seen
+    in a stream that states no length. --plot writes .png, .svg or .pdf, for up to 24 recordings.
+
+    With a --station that has [[knox]] tables, digits and tones that might give a code away are withheld, and the plot
+    is blanked for the 30 s before them. Without --station, digits are printed whatever they open.
+
+    \b
+    --json gives event, t (seconds), file and text, and:
+      page       tones, name (or null), level_dbfs, standard;
+                 timing and gap_seconds if a stranger's are unusual
+      near_miss  name, tones, why, and the figures behind it
+      alert      kind, count, seconds; tones for a hi-low
+      dtmf       digits, tones
+      mdc        op, arg, unit, in upper-case hexadecimal
+      withheld   nothing more
     """
     from toneout_host.audio import plot as plotting
     from toneout_host.audio.read import Recording, expand_wildcards

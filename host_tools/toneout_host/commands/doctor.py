@@ -23,6 +23,17 @@ def run(
     """Check a board's audio level, hum, clock, memory and last reset. It goes on listening meanwhile.
 
     The exit status is 1 if something needs fixing.
+
+    It listens for 4 s, so run it once during a transmission and once on a silent channel.
+
+    \b
+    What needs fixing:
+      level      clipping, a tone outside -30 to -3 dBFS, or speech under -40
+      hum        hum, buzz or a whistle above -45 dBFS (hum is sought from 50 to 2400 Hz)
+      bias       a Pico's audio pin resting outside 1.4 to 1.9 V
+      clock      unknown, a minute off, or a stopped DS3231
+      resources  under 15 KB of heap or 32 KB of flash, or over 70% busy
+      the rest   a crash or watchdog reset, a failed self-test, any trouble
     """
     import numpy as np
 

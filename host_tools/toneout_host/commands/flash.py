@@ -69,7 +69,13 @@ def run(
         bool, typer.Option("--install-micropython", help="Replace whatever else runs on that port, without asking.")
     ] = False,
 ) -> None:
-    """Put toneout and a station's settings on a board, and set its clock. The journal is kept."""
+    """Put toneout and a station's settings on a board, and set its clock. The journal is kept.
+
+    A new Pico's MicroPython is downloaded from micropython.org once. If the update does not fit beside a full journal,
+    the oldest journal files wait on this computer, and go back at the end of this update or the next. Both are kept in
+    the cache: ~/.cache/toneout on Linux (or wherever that exists; $XDG_CACHE_HOME is honored), ~/Library/Caches/toneout
+    on a Mac, and %LOCALAPPDATA%\\toneout\\Cache on Windows.
+    """
     station_file = load_station(station, board)
     drives = [] if port else stock_micropython.boot_drives()
     if len(drives) > 1:

@@ -51,6 +51,16 @@ def run(
     """Make test pages, with chosen damage, as a WAV file or on the sound card.
 
     Example: toneout generate 600.9/832.5 voice:5 --snr 6 --out page.wav
+
+    A page's tones last 1 s each and the last 3 s; a long tone lasts 8 s, and digits 100 ms. mdc:OP:ARG:UNIT sends any
+    opcode but the emergency one. The audio is 16-bit mono with nothing above 4 kHz, and has half a second of silence at
+    each end. The limit is 600 s, or 120 s with --sinad. A level of 0 is a full-scale sine.
+
+    Damage is done in this order: offset, p25 (the frequency grid only, not the vocoder), clip, speech, dropout, sinad
+    and fading (14 Hz is 60 mph at 155 MHz), ctcss, snr, hum (60 to 300 Hz), high-pass, mp3 (8 to 64 kbit/s).
+
+    To drive a board, cable the sound card to its audio input and start with the volume low. Disconnect the siren first:
+    the board cannot tell a test from a call. On Linux --play needs the package libportaudio2.
     """
     from toneout_host.audio import compose, sound_card, write
     from toneout_host.signals.damage import MP3_BIT_RATES

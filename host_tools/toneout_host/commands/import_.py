@@ -58,6 +58,18 @@ def run(
     """Print the codes in a tone list as [[page]] tables for a station file.
 
     Remarks go to standard error. Example: toneout import county.xlsx --match "Station 35"
+
+    The limits are 4 MB and 20,000 rows. Every visible sheet is read, and text may be separated by commas, semicolons,
+    tabs, bars, colons or two spaces. Headings are optional, such as Name, Tone A, B length, Gap (ms), or Pager A beside
+    Siren A. Numbers may be written 1153.4, 1153,4 or 1,153.4 Hz; -1, - and N/A mean unused. A gap is in seconds unless
+    it says ms. --match ignores case and matches whole numbers, so Station 3 does not find Station 35.
+
+    A row that is unusable or in doubt is named with its line and cause, and costs no other row. The status is 2 only if
+    the file gives no code. A board holds 64 codes. Add siren = true or a kind yourself.
+
+    From tones.cfg come names, tones and gaps, but not tone lengths, which are minimums there: add timing if dispatch
+    does not send 1 s and 3 s. With --mail or --recipients, each recipient goes into one [[relay]] with all their codes.
+    Every other setting that has a value is named in a remark.
     """
     from toneout_host.tone_lists.pages import give_names, matching, note_same_tones, print_pages
     from toneout_host.tone_lists.pairs import note_sequences, split_into_pairs

@@ -28,7 +28,16 @@ def run(
     timezone: options.Timezone = None,
     data: options.Data = None,
 ) -> None:
-    """Print the journal of a board, which is left listening, or a saved one."""
+    """Print the journal of a board, which is left listening, or a saved one.
+
+    While the clock was unknown, times count from the board's start. Ids rise, with gaps. --out never replaces a file.
+    If the decoder is not running, the files are copied and the board is restarted.
+
+    Saved journals of up to 64 MB may be joined end to end, or sorted and saved as CSV by a spreadsheet; an event that
+    is there twice counts once. Titles, totals and blank rows are passed over, a damaged row is refused with its line,
+    and a last line that is cut short is left out with a warning. Times that a spreadsheet has rewritten are taken from
+    the utc column.
+    """
     from toneout.store.section import suggest
     from toneout_host.journals import printing
     from toneout_host.journals.sources import load

@@ -44,7 +44,11 @@ def run(
     count: Annotated[int, typer.Option(min=1, max=1000, help="How many codes a vehicle.")] = 90,
     new_secret: Annotated[bool, typer.Option("--new-secret", help="Print a secret for a [[knox]] table.")] = False,
 ) -> None:
-    """Print one-time Knox codes for dispatch, a page for each vehicle."""
+    """Print one-time Knox codes for dispatch, a page for each vehicle.
+
+    The place in a list belongs to the secret, so renaming a vehicle keeps it. Erasing the board loses it: make a new
+    secret then.
+    """
     if new_secret:
         print(f'secret = "{base64.b32encode(secrets.token_bytes(_SECRET_BYTES)).decode()}"')
         return

@@ -18,6 +18,11 @@ def run(
     """Print the pages heard in a recording as [[page]] tables for a station file.
 
     Ask dispatch for a pager test and record it. Remarks go to standard error.
+
+    Each code is printed once, named after its tones. Tones within 0.3% of a standard tone are written as that tone, and
+    tones on the P25 grid are kept as heard. timing is written if the last tone is far from the usual length,
+    gap_seconds if the gap is over 0.3 s, and either if the code would not decode without it. Each code is then tried
+    against its own audio. Add siren = true or a kind yourself.
     """
     from toneout_host.audio.learn import Learner
     from toneout_host.audio.listen import progress

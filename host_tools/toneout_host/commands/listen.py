@@ -105,7 +105,23 @@ def run(
     meter: Annotated[bool, typer.Option("--meter", help="Only show the audio's level, to set the volume.")] = False,
     test: Annotated[bool, typer.Option("--test", help="Send a test message to every relay, and exit.")] = False,
 ) -> None:
-    """Listen to a scanner on this computer, and send each call to phones with the dispatcher's voice."""
+    """Listen to a scanner on this computer, and send each call to phones with the dispatcher's voice.
+
+    A stream is an http, https or rtsp address, not a web page or a .pls playlist. Standard input may also be a 16-bit
+    WAV; a pause in it is taken for a shut squelch, and its end ends the run. With no source, the computer's usual input
+    is used.
+
+    A failed card or stream is tried again within 5 s. The relays are told after lost_seconds, and again when audio has
+    been steady for 5 s (10 minutes if it also failed in the hour before). A scanner that is switched off still gives
+    audio, so that shows only after dead_hours.
+
+    A stack or a repeat gives one recording, and a re-tone its own. It ends where another company's dispatch begins.
+    Signed in to the page, a script can GET /api/recordings (the newest 500) and /api/recordings/ID.
+
+    --data holds the journal, queue.sqlite and recordings/, for one listen at a time. If the disk is full, calls are
+    sent without their voice. A section changed on the page stays so until that section is changed in the file; toneout
+    pull --address localhost:PORT brings it into the file.
+    """
     from toneout_host.stations.listen_settings import ListenSettings
     from toneout_host.stations.station_file import load_station
 

@@ -28,6 +28,11 @@ def run(
     """Bring changes made on the board's page into the station file, keeping its comments.
 
     Over USB the board stops listening for the few seconds that this takes; over the network it does not.
+
+    Only changed values are rewritten, and a deleted code stays as a comment. Nothing is written if the station's name
+    differs or the result would fail check. A closing comment records what was pulled, which tells flash that the board
+    may be overwritten. The Wi-Fi comes only over USB, and the page's password over USB or the network. --address asks
+    for the password, or reads TONEOUT_PASSWORD. A back-up may be up to 256 KB.
     """
     from toneout_host.device.pull import sources
     from toneout_host.device.pull.compare import table_of

@@ -18,7 +18,16 @@ def run(
     timezone: options.Timezone = None,
     data: options.Data = None,
 ) -> None:
-    """Sum up a journal: calls, times to acknowledge and turn out, siren runs and the Knox trail."""
+    """Sum up a journal: calls, times to acknowledge and turn out, siren runs and the Knox trail.
+
+    A call is a new incident, with its re-tones and siren code. All-calls, weather warnings, last calls, test pages and
+    unanswered likely tests are counted apart.
+
+    Times run from the first page to the button; Responding also acknowledges. A call is left out of them if it lacks
+    that button, or spans a restart with the clock unknown. "9 in 10" is the time that 90% met. The goal is 60 s for EMS
+    and 80 s for other calls. Siren runs count the time that they were set for, even if stopped early. These are not
+    dispatch's official record.
+    """
     from toneout_host.journals.sources import load
     from toneout_host.journals.summary import as_lines, summarise
 

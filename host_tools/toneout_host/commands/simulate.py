@@ -113,7 +113,42 @@ def run(
     online: Annotated[bool, typer.Option("--online", help="Use the station's network links, in real time.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
 ) -> None:
-    """Run the firmware on a virtual clock, and show all that it does."""
+    """Run the firmware on a virtual clock, and show all that it does.
+
+    A run lasts up to 400 days. In the hour that autumn repeats, add the offset to --at (-05:00) to mean the second
+    time.
+
+    \b
+    --json gives event, t (seconds), time (local, or null), text, usually why, and:
+      page       tones, name (null for a stranger's), level_dbfs;
+                 if not by tones, source, and why is ip, dtmf, mdc or contact
+      near_miss  name, tones
+      alert      kind, count, seconds, meaning
+      dtmf, mdc  digits (never a possible Knox code); op, arg, unit
+      incident,  incident (a number), name, kind, seconds, likely_test; a page's
+      reminder   why is new, retone, joined, repeated or confirmed
+      siren      name, sounding, seconds
+      output, input, trouble   on; name for an output or input
+      status     states
+    The rest are notice, switch, speakers, clock, config, knox, radio, net and web.
+
+    \b
+    A scenario is a TOML file with title, station, at, seconds, [settings] to lay
+    over the station file, and the lists step and expect. A step has t and one of:
+      dispatch = "Fire" (type)       the county's whole dispatch, with re-tones
+      tones = "Fire"                 that page alone
+      voice_seconds = 8              synthetic speech
+      alert = "hi-low" (seconds)     a console tone
+      keypad = "123" (set = "knox")  keypad tones
+      mdc = "3501" or "35:89:3501"   a radio's ID, or any packet
+      press = "ack"                  a button or contact
+      switch = "knox_key" (on)       a switch
+      power_off_seconds = 5          a power cut
+
+    An expectation gives an event's keys, and optionally from, to and times (default: at least once). The status is 1 if
+    one is not met. The dispatcher hears a station through its transmitter; without [radio], pressing Acknowledge or
+    Responding counts as answering.
+    """
     from toneout_host.audio.read import read_blocks
     from toneout_host.audio.write import write_wav
     from toneout_host.simulator import Simulation

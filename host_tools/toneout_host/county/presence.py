@@ -1,4 +1,10 @@
-"""What the service tells the stations about itself, so that they can show trouble when it is gone. No I/O."""
+"""What the service tells the stations about itself, so that they can show trouble when it is gone. No I/O.
+
+A retained heartbeat goes to `toneout-county/status` every 10 s. `clashes` lists up to eight ids that two stations use.
+The last will is `{"online":false,"format":1}`.
+
+    {"online":true,"format":1,"heartbeat_seconds":10,"clashes":[]}
+"""
 
 import json
 from collections.abc import Sequence

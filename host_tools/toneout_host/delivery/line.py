@@ -6,6 +6,10 @@
 - Nothing at all goes before the time that the server asked for with Retry-After.
 - A message is given up when it is refused for good, has had its tries, or fails after a day in the queue.
 - A full queue drops its oldest message, and a call only if it holds nothing else.
+
+The pause runs from 1 s to 30 s, and Retry-After counts for at most an hour. Refused for good means SMTP 5xx, or HTTP
+4xx but for 408, 425 and 429. A message that is taken with no answer in 30 s gets 10 tries, since each may arrive; one
+to recipients that cannot be told apart, of whom only some fail, gets 3. After 10 minutes it is no longer urgent.
 """
 
 from collections.abc import Collection

@@ -5,6 +5,10 @@
 
 Nothing imitates FM's threshold, clicks or noise colour: they come out of taking the phase of a noisy carrier.
 The squelch is open and the carrier is on throughout. The figures are those of a 12.5 kHz channel.
+
+The path has 750 us pre-emphasis, a limiter at 2.5 kHz of deviation, Rayleigh fading and a 7.8 kHz IF filter. A SINAD is
+that of a steady 1 kHz tone at 1.5 kHz of deviation, unweighted, from 300 to 3000 Hz. The tests check the noise against
+discriminator theory and the fades against Rayleigh's statistics.
 """
 
 from functools import lru_cache

@@ -1,4 +1,12 @@
-"""A paging code as found in somebody's list, and the rules that every kind of list shares."""
+"""A paging code as found in somebody's list, and the rules that every kind of list shares.
+
+- Equal tones, or a second that is unused, make a long tone, with a remark.
+- A lone tone with B empty or 0 is left out, since B may have been forgotten. It is a long tone if its name says all
+  call, group, long or single, or if it lasts 2 s or more.
+- 06009 is read as tenths of a hertz only if most of the list is written so.
+- A row is left out if a number could be a name or a tone, or its commas could be decimal marks.
+- A name is cut to 60 characters. Codes that share one are told apart by a second name column, or numbered.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,35 @@
-"""The requests. A body is JSON, one value a line; docs/web.md lists the routes."""
+"""The requests of the board's page.
+
+A body is JSON in UTF-8, one value a line, with `Content-Type: application/json`. Signed-in requests carry
+`Authorization: Bearer TOKEN`, never a cookie. A refusal is `{"error": WORD, "detail": ...}` with a 4xx or 5xx status. A
+`minute` counts the station's wall-clock minutes from 1970-01-01 00:00. Under `/api/`:
+
+    GET status (open)             what is happening, with hum (null, or hz, dbfs, mains_hz and lines), links (those
+                                  that are down), signed_in, revision and the journal's last_id
+    POST sign-in (open)           password; answers token
+    POST password (open)          password, new; ends every sign-in
+    POST sign-out
+    GET settings                  document, and hours as the firmware reads them
+    GET journal?after=ID&last=ID  up to 60 events, oldest first, each with its local time
+    POST change, restore          revision, edits (a count), then that many lines of [path, value]; all or none is
+                                  applied, null deletes, and restore starts from empty sections
+    POST undo                     revision; takes back the last change other than a password
+    POST what-if                  minute, page (an index); answers why, as the journal would
+    POST quiet                    minute, at most a week ahead; or nothing, to end it
+    POST clock                    utc
+    POST ack, siren_stop, silent_test, trouble_silence
+    POST siren_test               confirmed: true
+
+    {"revision": 10414465, "edits": 1}
+    [["siren", "hours"], ["Mon-Sun 06:00-23:00"]]
+
+A foreign `Origin`, a `Host` that public DNS could point here, and framing are refused.
+
+A head may have 8 KiB, with 160 bytes for the request line and each header that is used (else 431). A body may have 24
+KiB, 1,024 bytes a line and 400 edits (else 413 or 400). A connection is closed after 4 s without a whole head or
+without progress, and after 34 s in all. A fourth connection closes the oldest that has not finished asking, and a ninth
+sign-in ends the oldest.
+"""
 
 import os
 from binascii import hexlify

@@ -1,4 +1,10 @@
-"""State kept between requests. They are answered one at a time, which bounds the heap and the network's buffers."""
+"""State kept between requests. They are answered one at a time, which bounds the heap and the network's buffers.
+
+On an RP2 even a non-blocking write waits, for up to 10 s, once unacknowledged data fills the network stack's 8,000
+bytes. So each client may have only 1,600 bytes unacknowledged (if the stack is laid out as in MicroPython 1.25), and
+the page pauses after a large reply that a client did not take. Several clients that deliberately leave small replies
+unacknowledged might still cause the wait; that has not been tried.
+"""
 
 import asyncio
 import gc

@@ -1,4 +1,9 @@
-"""A [[page]] that is sent as DTMF digits, as an MDC-1200 call alert, or by a contact."""
+"""A [[page]] that is sent as DTMF digits, as an MDC-1200 call alert, or by a contact.
+
+Digits must be the whole string, but a code of five or more is also found in a stack of codes of its own length. A call
+alert is opcode 35 89 to that unit; a radio that gives the unit as its own ID is no page. The carrier gate applies to
+both, and not to a contact. A contact that is closed when the board starts is no page.
+"""
 
 from toneout.store.section import Section, shown
 
