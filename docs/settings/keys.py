@@ -128,9 +128,11 @@ def _watch(read: Callable[[], object]) -> dict[str, Table]:
     watcher = _Watcher()
     watched = {name: watcher.getter(getattr(Section, name)) for name in _GETTERS}
     watched |= {"sections": watcher.sections(Section.sections), "finish": watcher.finish(Section.finish)}
-    # The file is refused, but only after every key has been asked for.
-    with patch.multiple(Section, **watched), contextlib.suppress(InputError):
-        read()
+    with contextlib.ExitStack() as patches:
+        for name, method in watched.items():
+            patches.enter_context(patch.object(Section, name, method))
+        with contextlib.suppress(InputError):  # The file is refused, but only after every key has been asked for.
+            read()
     for name, table in watcher.tables.items():
         table.keys = {
             key: found for key, found in table.keys.items() if f"{name}.{key}".lstrip(".") not in watcher.tables

@@ -13,8 +13,8 @@ from docs.settings.keys import Table, county_tables, station_tables
 DOCS = Path(__file__).parent.parent
 UNDESCRIBED = "TO BE DESCRIBED"
 _BLOCK = re.compile(r"(?s)<!-- keys: (\S+) -->(.*?)<!-- end -->")
-# Here the getter's own figures would mislead: the slot comes from the unit ID, and tones are counted again later.
-_SAID_IN_WORDS = {"radio.slot": "default", "page.tones": "allowed"}
+# Here the getter's own figures would mislead: the slot comes from the unit ID, and a page need not have tones.
+_SAID_IN_WORDS = {"radio.slot": {"default": ""}, "page.tones": {"default": "", "allowed": ""}}
 
 
 def _without(name: str, find_tables: Callable[[], dict[str, Table]]) -> Callable[[], dict[str, Table]]:
@@ -35,8 +35,7 @@ def _block(name: str, table: Table, meanings: dict[str, str]) -> str:
     # Rows stay in the order in which the page has them, and new ones go last.
     for key in dict.fromkeys([*meanings, *table.keys]):
         if found := table.keys.get(key):
-            if column := _SAID_IN_WORDS.get(f"{name}.{key}"):
-                found = replace(found, **{column: ""})
+            found = replace(found, **_SAID_IN_WORDS.get(f"{name}.{key}", {}))
             rows.append([f"`{key}`", found.default, found.allowed, meanings.get(key) or UNDESCRIBED])
     head, *lines = [("| " + " | ".join(row) + " |").replace("|  ", "| ") for row in rows]
     return "\n".join([f"<!-- keys: {name} -->", "", head, "|---|---|---|---|", *lines, "", "<!-- end -->"])

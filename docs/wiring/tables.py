@@ -44,8 +44,10 @@ def pins(port: str) -> str:
     boards = [board for board in map(load_board, board_names()) if board["port"] == port]
     wired = [_signals(board) for board in boards]
     names = sorted(dict.fromkeys(name for each in wired for name in each), key=lambda name: name.endswith(" input"))
-    rows = [[name, *(_pin(board, each.get(name)) for board, each in zip(boards, wired, strict=True))] for name in names]
-    return _table(["Signal", *(f"`{board['name']}`" for board in boards)], rows)
+    columns: dict[tuple[str, ...], list[str]] = {}  # Boards that are wired alike share one.
+    for board, each in zip(boards, wired, strict=True):
+        columns.setdefault(tuple(_pin(board, each.get(name)) for name in names), []).append(f"`{board['name']}`")
+    return _table(["Signal", *map(", ".join, columns.values())], zip(names, *columns, strict=True))
 
 
 def passives() -> str:
