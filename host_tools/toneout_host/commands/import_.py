@@ -38,10 +38,10 @@ def run(
         list[str] | None,
         typer.Option(metavar="TEXT", help="Only codes with this in their name or tones. May be given several times."),
     ] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="If accented names come out wrong.")] = None,
     pairs: Annotated[
         bool, typer.Option("--pairs", help="Read tones A, B, C as the pages A-B and A-C, and four as A-B and C-D.")
     ] = False,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="If accented names come out wrong.")] = None,
     recipients: Annotated[
         bool,
         typer.Option("--recipients", help="Also print tones.cfg's recipients and their keys, as [[relay]] tables."),

@@ -39,11 +39,11 @@ class Columns:
     label: str = ""  # "Siren", from the headings "Siren A" and "Siren B"
     tones: dict[int, int] = field(default_factory=dict)  # place in the code -> column
     lengths: dict[int, tuple[int, bool]] = field(default_factory=dict)  # place -> column, and whether it is in ms
-    upper_ends: dict[int, int] = field(default_factory=dict)  # from the column "A low" to the column "A high"
-    lettered: bool = True  # False for "Freq, Tone, Tone", where one may be the radio channel
     in_khz: bool = False
     has_minimums: bool = False
     gap: tuple[int, bool] = (-1, False)  # its column, and whether it is in ms
+    upper_ends: dict[int, int] = field(default_factory=dict)  # from the column "A low" to the column "A high"
+    lettered: bool = True  # False for "Freq, Tone, Tone", where one may be the radio channel
 
     def used(self) -> set[int]:
         lengths = [column for place, (column, _) in self.lengths.items() if place in self.tones]

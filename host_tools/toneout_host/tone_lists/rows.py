@@ -28,8 +28,9 @@ class Row(NamedTuple):
     cells: list[str]
 
 
-def text_rows(lines: list[str], remarks: list[str]) -> list[Row]:
-    """The separator is the one that lays the most tones bare."""
+def text_rows(lines: list[str], remarks: list[str] | None = None) -> list[Row]:
+    """The separator is the one that shows the most tones. What is left unread is added to `remarks`."""
+    remarks = [] if remarks is None else remarks
     declared = re.match(r'"?sep=(.)', lines[0], re.IGNORECASE)
     if declared and declared[1] in _SEPARATORS:
         return list(_split(lines, declared[1], remarks, first=1))
