@@ -37,8 +37,7 @@ SHARED = (
 WIFI = ("wifi", "wifi_password")  # Of [network]; the page can set these, and read only the name.
 _EVENTS_A_REPLY = const(60)
 _MOST_EDITS = const(400)
-_RESTORE_BYTES = const(30_000)  # The validator's code and result, and room to spare: a restore fragments the heap.
-_CHANGE_BYTES = const(14_000)  # With less than this beside the settings themselves, no change would fit.
+_VALIDATOR_BYTES = const(30_000)  # For its code and its result, plus a margin for a fragmented heap.
 _IP_MODULES = "dns http ip_alert mqtt mqtt_packets net net_link ntfy outbox signing sntp webhook"
 _DECODER_BYTES = const(10_000)  # Several times what one call allocates.
 
@@ -213,10 +212,10 @@ def _close_links(app: "WebApp") -> None:
     gc.collect()
 
 
-def _make_room(app: "WebApp", restore: bool) -> None:
+def _make_room(app: "WebApp") -> None:
     files = app.port.files
     size = files.size(CURRENT) if CURRENT in files.listdir() else 0
-    if MICROPYTHON and gc.mem_free() < (_RESTORE_BYTES + 3 * size if restore else _CHANGE_BYTES + 2 * size):
+    if MICROPYTHON and gc.mem_free() < _VALIDATOR_BYTES + 3 * size:
         _close_links(app)
 
 
@@ -230,7 +229,7 @@ async def run(connection: "Connection", name: str, argument: object) -> None:
     app = connection.site.app
     try:
         app.breathe()
-        _make_room(app, name == "restore")
+        _make_room(app)
         await _change(connection, name, argument)
     finally:
         if app.links_paused:
