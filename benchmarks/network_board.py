@@ -67,6 +67,7 @@ class Router:
         self._chip = chip
         wifi: Any = Cyw43439()
         wifi.attach(chip.mcu)
+        self._bus = wifi.bus
         wifi.bus.nat_bridge = chip.mcu.simulator = self  # With an owner, the PIO is stepped beside the core.
         self._send = lambda frame: self.stalled or wifi.bus.queue_rx_ethernet_frame(frame)
         self._tcp = nat.TcpReflector(self, self._send, connect_fn=self._connect)  # type: ignore[arg-type]

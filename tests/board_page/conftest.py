@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.blank_board import blank  # noqa: F401
 from tests.support.browser import chromium, desk, phone  # noqa: F401
 from tests.support.web_board import WebBoard, install
 

@@ -2,6 +2,7 @@ import contextlib
 
 import pytest
 
+from tests.support.blank_board import blank  # noqa: F401
 from tests.support.unix_board import UnixBoard
 
 

@@ -51,6 +51,7 @@ class Stream(Protocol):
 
 class Network(Protocol):
     time_server: str | None
+    hosting: bool
 
     def start(self, settings: NetworkSettings | None) -> None: ...
     def poll(self, now_ms: int) -> None: ...

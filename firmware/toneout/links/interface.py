@@ -48,6 +48,13 @@ class Asker(Protocol):
     def hang_up(self) -> None: ...
 
 
+class SetupNetwork(Protocol):
+    """A set-up network that is open."""
+
+    def poll(self) -> None: ...
+    def redirect(self, head: list[bytes]) -> str | None: ...
+
+
 class SiteState(Protocol):
     """`Site`, as a request sees it. web/site.py explains the fields."""
 
@@ -57,7 +64,7 @@ class SiteState(Protocol):
     sessions: dict[str, int]
     wrong_guesses: int
     locked_until_ms: int
-    setup_until_ms: int
+    setup_network: SetupNetwork | None
     setup_clients: str | None
     revision: int
 

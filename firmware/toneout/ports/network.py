@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 class Network:
     time_server: "str | None" = None
+    hosting = False  # Whether the board's own Wi-Fi network is on the air.
 
     def start(self, settings: "NetworkSettings | None") -> None:
         """Take the station's [network] settings. The same settings again change nothing."""
@@ -42,7 +43,7 @@ class Network:
         return None
 
     def access_point(self, name: str, password: str) -> "str | None":
-        """Open a WPA2 network of our own and return our address on it; None if there is no Wi-Fi."""
+        """Open our own network, WPA2 if there is a password, and return our address on it; None without Wi-Fi."""
         return None
 
     def end_access_point(self) -> None:

@@ -33,16 +33,20 @@ class BoardNetwork(Network):
         self.settings = cast("tuple[str | None, str | None, FixedAddress | None]", None)  # Set with `nic`.
         self.due_ms = 0
         self.doubted = False  # Whether to join again even though the chip says that it is joined.
+        self.asked: NetworkSettings | None = None  # Kept, to join again when the set-up network closes.
+        # A Pico W's chip tries only WPA2 unless it is told otherwise. An ESP32 chooses by itself.
+        self.choosy = board.get("port") == "rp2"
+        self.wpa3 = self.failing = False
 
     def start(self, settings: "NetworkSettings | None") -> None:
         """Waking the interface chip is the one step that takes time, once after each reset."""
-        settings = cast("NetworkSettings", settings or {})
+        self.asked = settings = cast("NetworkSettings", settings or {})
         wanted = (settings.get("wifi"), settings.get("wifi_password"), settings.get("fixed"))
-        if wanted == self.settings:
+        if self.hosting or (self.nic and wanted == self.settings):
             return
         if self.wifi and not wanted[0]:
             if self.nic:
-                self.nic.active(False)
+                self._switch_off(self.nic)
             self.nic, self.settings = None, wanted
             return
         if settings:
@@ -65,7 +69,12 @@ class BoardNetwork(Network):
             pass  # An ESP32 objects when it had not joined.
 
     def poll(self, now_ms: int) -> None:
-        if self.nic and now_ms >= self.due_ms and (self.doubted or not self.nic.isconnected()):
+        if not self.nic:
+            if self.asked and self.asked.get("wifi"):
+                self.start(self.asked)
+        elif self.nic.isconnected() and not self.doubted:
+            self.failing = False
+        elif now_ms >= self.due_ms:
             self.due_ms, self.doubted = now_ms + _REJOIN_MS, False
             self._rejoin(self.nic)
 
@@ -90,7 +99,12 @@ class BoardNetwork(Network):
     def _rejoin(self, nic: "network.WLAN") -> None:
         if self.wifi:
             self._leave(nic)
-            nic.connect(self.settings[0], self.settings[1])
+            # The kind of security that last worked is tried first, and after each failure the other.
+            self.wpa3, self.failing = self.wpa3 != self.failing, True
+            if self.wpa3 and self.choosy and self.settings[1] and hasattr(nic, "SEC_WPA3"):
+                nic.connect(self.settings[0], self.settings[1], security=nic.SEC_WPA3)  # type: ignore[call-arg]
+            else:
+                nic.connect(self.settings[0], self.settings[1])
         elif not nic.active():  # The W5500's driver takes the interface down after an error, and leaves it so.
             nic.active(True)
             if self.settings[2]:
@@ -103,23 +117,35 @@ class BoardNetwork(Network):
         server = self.time_server and self.nic and self.nic.ifconfig()[3]
         return server if server and server != "0.0.0.0" else None
 
+    def _switch_off(self, nic: "network.WLAN") -> None:
+        nic.active(False)
+        if hasattr(nic, "deinit"):
+            nic.deinit()  # Before MicroPython 1.28 nothing less stops a Pico W's DHCP server.
+
     def access_point(self, name: str, password: str) -> "str | None":
+        """A Pico W's DHCP server answers on every interface, so the station's Wi-Fi is left until this ends."""
         if not self.wifi:
             return None
+        self.hosting = True
+        if self.nic:
+            joined, self.nic = self.nic, None
+            self._switch_off(joined)
         nic = network.WLAN(network.AP_IF)
+        security = nic.SEC_WPA_WPA2 if password else nic.SEC_OPEN
         try:
             # The Pico W reads these as it starts the network. An ESP32 accepts them only afterwards.
-            nic.config(ssid=name, key=password, security=nic.SEC_WPA_WPA2)
+            nic.config(ssid=name, key=password, security=security)
             nic.active(True)
         except OSError:
             nic.active(True)
             try:
-                nic.config(ssid=name, key=password, security=nic.SEC_WPA_WPA2)
+                nic.config(ssid=name, key=password, security=security)
             except Exception:
-                nic.active(False)  # Never leave an access point running without its password.
+                self.end_access_point()  # Never leave an access point running without its password.
                 raise
         return nic.ifconfig()[0]
 
     def end_access_point(self) -> None:
-        if self.wifi:
-            network.WLAN(network.AP_IF).active(False)
+        if self.hosting:
+            self._switch_off(network.WLAN(network.AP_IF))
+            self.hosting = self.failing = False

@@ -4,7 +4,7 @@ from array import array
 from time import ticks_diff, ticks_ms
 
 from machine import ADC, Pin, mem32
-from rp2 import DMA
+from rp2 import DMA, bootsel_button
 
 from toneout.compat import cast, const, micropython, ptr16
 from toneout.ports.board import BoardPort
@@ -179,6 +179,9 @@ class ChipPort(BoardPort):
             self._levels, self._wired, self._bits = levels, self.inputs, super().input_bits()
             if levels != mem32[0xD0000004]:
                 self._levels = -1
+        # The Pico's own button does as the setup button, which is of use only with a network.
+        if self.facts["network"] and bootsel_button() and "setup" in self.input_names:
+            return self._bits | 1 << self.input_names.index("setup")
         return self._bits
 
     def may_write(self, hearing: "Decoder") -> bool:

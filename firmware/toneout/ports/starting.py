@@ -6,6 +6,7 @@ import os
 
 from toneout import VERSION
 from toneout.compat import const, unload
+from toneout.store.files import read_document
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -33,6 +34,24 @@ def _failed(package: str, test: str, wanted: object) -> list[str]:
         unload(name)
 
 
+def _is_blank(names: "list[str]") -> bool:
+    """A board that has ever had settings or a journal is not blank, however damaged they are."""
+    return "board.json" in names and not any(name.startswith("settings.") or name[:2] == "j1" for name in names)
+
+
+def _after_the_wizard(runner: "Runner") -> None:
+    """Take the time that the wizard left, since a reset clears an RP2's clock, and delete the wizard's files."""
+    app, files = runner.app, runner.port.files
+    utc = (read_document(files, "wizard.json") or {}).get("finished")
+    for name in ("board.json", "wizard.json"):
+        try:
+            files.remove(name)
+        except OSError:
+            utc = None  # If the note stayed, it would set the clock back at every restart.
+    if utc and runner.reset == "restart" and app.clock.utc() is None:
+        app.clock.set(utc + app.now_ms // 1000, "web")
+
+
 def start(runner: "Runner") -> None:
     # Garbage left between the modules as they load would break the heap into pieces too small for the decoder's arrays.
     gc.threshold(_COLLECT_AFTER_BYTES)
@@ -41,6 +60,9 @@ def start(runner: "Runner") -> None:
     chip = __import__("toneout.ports." + facts["port"], None, None, ("ChipPort",))
     runner.port = port = chip.ChipPort(facts)
     runner.reset = port.reset_cause()
+    names = port.files.listdir()
+    if _is_blank(names):
+        __import__("toneout.ports.blank", None, None, ("run",)).run(port)
 
     # Before the app, so that the test's buffers and the decoder's are never needed together.
     failed = _failed("hearing", "self_test", True) + ([] if port.self_test() else ["audio input"])
@@ -49,6 +71,8 @@ def start(runner: "Runner") -> None:
     from toneout.ports.console import Console
 
     runner.app = app = App(port)
+    if "board.json" in names:
+        _after_the_wizard(runner)
     runner.console = console = Console(runner)
     app.listeners.append(console.send)
 

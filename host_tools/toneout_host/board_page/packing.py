@@ -28,8 +28,11 @@ _STYLE = '<link rel="stylesheet" href="style.css">'
 
 
 def _source(name: str) -> str:
+    return stripped((SOURCES / name).read_text(encoding="utf-8"))
+
+
+def stripped(text: str) -> str:
     """A source without its indentation and remarks. No string in the sources may span lines."""
-    text = (SOURCES / name).read_text(encoding="utf-8")
     lines = (re.sub(r"^(//.*|/\*.*\*/)$|(?<=;) // .*", "", line.strip()) for line in text.splitlines())
     return "".join(line + "\n" for line in lines if line)
 
@@ -39,19 +42,20 @@ def _fingerprint(text: str) -> str:
 
 
 def html(more_script: str = "") -> str:
-    """The whole page. Its policy lets the browser run this one script and reach nothing but the board.
-
-    `more_script` is for what only a computer serves. It may play audio that it has fetched.
-    """
+    """The whole page. `more_script` is for what only a computer serves. It may play audio that it has fetched."""
     page = _source("index.html")
     words = json.dumps(dict(sentences()), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     script = f'"use strict";\nconst SENTENCES = {words};\n' + "".join(map(_source, _SCRIPT.findall(page)))
-    script += more_script
-    style = re.sub(r"(?<=[{:;,]) | (?=[{}])", "", _source("style.css"))
+    return assembled(page, script + more_script, _source("style.css"), bool(more_script))
+
+
+def assembled(page: str, script: str, style: str, plays_audio: bool = False) -> str:
+    """One file, whose policy lets the browser run this one script and reach nothing but the board."""
+    style = re.sub(r"(?<=[{:;,]) | (?=[{}])", "", style)
     policy = (
         f"default-src 'none'; script-src {_fingerprint(script)}; style-src {_fingerprint(style)}; "
         "img-src data:; connect-src 'self'; form-action 'none'; base-uri 'none'"
-    ) + ("; media-src blob:" if more_script else "")
+    ) + ("; media-src blob:" if plays_audio else "")
     head = f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n<style>{style}</style>'
     return _SCRIPT.sub("", page).replace(_STYLE, head).replace("</body>", f"<script>{script}</script>\n</body>")
 
@@ -59,7 +63,11 @@ def html(more_script: str = "") -> str:
 @functools.cache
 def packed() -> bytes:
     """The page as a board stores and sends it. The same sources give the same bytes."""
-    data = gzip.compress(html().encode(), 9, mtime=0)
+    return compressed(html())
+
+
+def compressed(page: str) -> bytes:
+    data = gzip.compress(page.encode(), 9, mtime=0)
     return data[:9] + b"\x03" + data[10:]  # That byte names the operating system, and would differ on Windows.
 
 

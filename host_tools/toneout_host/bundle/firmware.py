@@ -37,8 +37,11 @@ _PASSING = (
     "toneout/hearing/self_test",
     "toneout/links/home_assistant",
     "toneout/links/retry_after",
+    "toneout/links/web/captive",
     "toneout/links/web/changes",
     "toneout/links/web/setup_network",
+    "toneout/links/wizard/",
+    "toneout/ports/blank",
     "toneout/ports/setting_up",
     "toneout/ports/starting",
     "toneout/ports/stopping",
@@ -64,6 +67,8 @@ _OPTIONAL = (
     "toneout/ports/rp2_player",
     "toneout/ports/stopping",
 )
+# No station in service loads these.
+_BLANK_ONLY = ("toneout/links/wizard/", "toneout/ports/blank")
 _IN_PLACE = "toneout/ports/in_place.py"
 _SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"
 
@@ -95,8 +100,10 @@ def _gather(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
             data[path] = file.read_text(encoding="utf-8").encode()
     if facts["network"]:
         from toneout_host.board_page.packing import packed
+        from toneout_host.board_page.wizard import packed_wizard
 
         data["toneout/links/web/page.html.gz"] = packed()
+        data["toneout/links/wizard/page.html.gz"] = packed_wizard()
         microdot = importlib.metadata.distribution("microdot")
         for path in ("microdot/__init__.py", "microdot/microdot.py"):
             sources[path] = Path(str(microdot.locate_file(path))).read_text(encoding="utf-8")
@@ -150,7 +157,7 @@ def prepared(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
     sources, data = _gather(facts)
     scripts = [(ENTRY_SCRIPTS / name).read_text(encoding="utf-8") for name in ("boot.py", "main.py")]
     sources = {path: trim(text) + _SETTLE * _settles(path, text, facts) for path, text in fold(sources).items()}
-    sources = rename(sources, scripts, _OPTIONAL)
+    sources = rename(sources, scripts, _OPTIONAL, _BLANK_ONLY)
     # MicroPython needs no __init__ to see a package, and an empty one would still cost heap.
     return {path: text for path, text in sources.items() if text.strip() or not path.endswith("__init__.py")}, data
 

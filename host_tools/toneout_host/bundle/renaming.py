@@ -121,10 +121,13 @@ def _spare_names(in_rom: set[str], taken: set[str]) -> Iterator[str]:
                 yield name
 
 
-def rename(sources: dict[str, str], outsiders: Iterable[str] = (), optional: tuple[str, ...] = ()) -> dict[str, str]:
+def rename(
+    sources: dict[str, str], outsiders: Iterable[str] = (), optional: tuple[str, ...] = (), rare: tuple[str, ...] = ()
+) -> dict[str, str]:
     """`sources` is the whole program, by path. `outsiders` are scripts that use it and are not renamed.
 
-    The ROM has too few names for all. Those that only paths beginning with one of `optional` use are served last.
+    The ROM has too few names for all. Those that only paths beginning with one of `optional` use are served late,
+    and last of all those of the `rare` paths.
     """
     in_rom, stock = _stock_names()
     trees = [ast.parse(source) for source in sources.values()]
@@ -137,8 +140,11 @@ def rename(sources: dict[str, str], outsiders: Iterable[str] = (), optional: tup
     pieces = set().union(*map(_pieces, trees))
     ours = {name for name in ours if not any(piece in name for piece in pieces)}
     spare = _spare_names(in_rom, set(modules_using) | pinned | _MEANINGFUL)
-    always = {token.string for path, found in tokens.items() if not path.startswith(optional) for token in found}
-    in_turn = sorted(ours, key=lambda name: (name not in always, -modules_using[name], name))
+    always, often = (
+        {token.string for path, found in tokens.items() if not path.startswith(left_out) for token in found}
+        for left_out in (optional + rare, rare)
+    )
+    in_turn = sorted(ours, key=lambda name: (name not in always, name not in often, -modules_using[name], name))
     table = dict(zip(in_turn, spare, strict=False))
 
     renamed = {}

@@ -19,6 +19,13 @@ _FIELDS = {
 }
 
 
+bootsel = 0
+
+
+def bootsel_button():
+    return bootsel
+
+
 def freq():
     return 150_000_000
 
@@ -34,6 +41,8 @@ class Memory:
             raise RuntimeError(f"no register at {address:#x}")
 
     def __getitem__(self, address):
+        if address >> 32:
+            return 0  # In the unix port's heap, where nothing is laid out as on a board.
         if address == _INPUTS:
             return sum(level << pin for pin, level in world.driven.items())
         self._check(address)
@@ -66,7 +75,7 @@ class Memory:
                         channel.transfer(None)
 
 
-mem32 = Memory()
+mem16 = mem32 = Memory()
 
 
 class DMA:

@@ -123,6 +123,7 @@ def main():
     }
     stand_ins["sys"].path = sys.path
     world.scope.update(stand_ins, flash=flash, implementation=implementation, b2a=outside.b2a_base64)
+    world.scope.update(stand_ins=stand_ins, Namespace=Namespace)  # For a test that adds parts of its own.
     builtins.print = print_to_serial
     world.sleep_ms(1)
     why, raw = "power", False

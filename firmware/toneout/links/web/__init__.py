@@ -6,6 +6,7 @@ routes.py         the requests, on microdot
 changes.py        the settings and the journal; runs with microdot unloaded, in the memory that frees
 password.py       loaded for a sign-in
 setup_network.py  loaded when the button is held
+captive.py        takes a phone on the set-up network to the page
 """
 
 import asyncio
@@ -32,7 +33,7 @@ async def _run(app: "WebApp", turn: "Callable[[], int | None]", address: str) ->
     server: Server | None = None
     retry_ms = 0
     try:
-        while app.config["web"] or site.setup_until_ms or app.station.active("setup"):
+        while app.config["web"] or site.setup_network or app.station.active("setup"):
             started_ms = app.port.now_ms()
             turn_ms = _TURN_MS + (turn() or 0)
             site.tick()

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from toneout.interfaces.config import WebKey
     from toneout.interfaces.devices import File
     from toneout.interfaces.links import WebApp
-    from toneout.links.interface import ClientReader, ClientWriter, Task
+    from toneout.links.interface import ClientReader, ClientWriter, SetupNetwork, Task
 
 _MOST_CONNECTIONS = const(3)  # An RP2 has about five, and MQTT and a webhook need theirs.
 _HOLD_MS = const(3000)
@@ -43,7 +43,8 @@ class Site:
         self.open_page = open_page
         self.connections: list[Connection] = []
         self.sessions: dict[str, int] = {}  # Token: when it ends.
-        self.wrong_guesses = self.locked_until_ms = self.setup_until_ms = self._paused_until_ms = 0
+        self.wrong_guesses = self.locked_until_ms = self._paused_until_ms = 0
+        self.setup_network: SetupNetwork | None = None
         # Who may choose a password without knowing the old one: the start of their address, or None for nobody.
         self.setup_clients: str | None = None
         # Counts changes, so that one officer's edit cannot overwrite another's. A restart picks a random start.
@@ -68,19 +69,20 @@ class Site:
             self._held_ms = now_ms + _HOLD_MS
         elif 0 < self._held_ms <= now_ms:
             self._held_ms = 0  # A stuck button opens the network once.
-            self._setup_network(True)
-        if 0 < self.setup_until_ms <= now_ms:
-            self._setup_network(False)
+            self.button_held()
+        if self.setup_network:
+            self.setup_network.poll()
 
-    def _setup_network(self, wanted: bool) -> None:
-        self.setup_until_ms, self.setup_clients = 0, None
+    def button_held(self) -> None:
         try:
-            from toneout.links.web.setup_network import switch
+            from toneout.links.web.setup_network import open_for
 
-            switch(self, wanted)
+            open_for(self)
         except Exception as error:
             self.app.emit("web", "setup_failed", cause=repr(error)[:80])
+        # An open network keeps its own code alive, and frees it on closing.
         unload("toneout.links.web.setup_network")
+        unload("toneout.links.web.captive")
 
     def drop_routes(self) -> None:
         self._routes = None
@@ -106,6 +108,10 @@ class Site:
                 await connection.read_head()
             except Refused as refusal:
                 await connection.refuse(*refusal.args)
+                return
+            redirect = self.setup_network and self.setup_network.redirect(connection.head)
+            if redirect:
+                await connection.awrite(redirect)
                 return
             connection.deadline_ms = connection.limit_ms
             async with self._turn:
