@@ -36,7 +36,7 @@ from benchmarks.year_checks import Life, judge
 from benchmarks.year_plan import STATIONS, Plan, make_plan, write_clips
 from toneout.store.journal import Journal
 from toneout.store.settings import Settings
-from toneout_host.bundle.firmware import MAX_BYTES, compile_module, facts_of
+from toneout_host.bundle.firmware import MAX_BYTES, TYPES_ONLY, compile_module, facts_of
 from toneout_host.bundle.folding import folded_package
 from toneout_host.bundle.trimming import trim
 from toneout_host.paths import FIRMWARE_PACKAGE
@@ -46,7 +46,7 @@ from toneout_host.store.memory_files import MemoryFiles
 HERE = Path(__file__).parent
 HEAP_BYTES = 2 * 199_840  # The unix port's objects are twice the size of a board's.
 _FLASH: dict[str, Any] = {"block_size": 4096, "block_count": 212, "read_size": 32, "prog_size": 256, "cache_size": 1024}
-_UNUSED = ("links/web", "ports/esp32", "ports/in_place", "ports/archive")
+_UNUSED = ("links/web", "ports/esp32", "ports/in_place", "ports/archive", *TYPES_ONLY)
 _TICKS = 1 << 30
 _DAYS = 400
 _VARIANT_DAYS = 30  # With a fault every day. The long run is for wear and leaks, which these stations share.

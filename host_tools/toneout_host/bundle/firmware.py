@@ -27,7 +27,7 @@ MAX_BYTES = 320 * 1024
 _HEAD = "toneout/ports/archive.py"
 _FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")
 _PORTS = ("rp2", "esp32")
-_TYPES_ONLY = ("toneout/interfaces/", "toneout/links/interface.py")
+TYPES_ONLY = ("toneout/interfaces/", "toneout/links/interface.py")
 # A board with no network needs none of these; its validator refuses their sections.
 _OFFLINE_LINKS = ("toneout/links/__init__", "toneout/links/radio")
 # These are loaded for a moment and dropped, so they are stored compressed, which rules out running them in place.
@@ -79,7 +79,7 @@ def _settles(path: str, source: str, facts: dict[str, Any]) -> bool:
 
 
 def _wanted(path: str, facts: dict[str, Any]) -> bool:
-    if path.startswith(_TYPES_ONLY):
+    if path.startswith(TYPES_ONLY):
         return False
     if any(path.startswith(f"toneout/ports/{port}") for port in _PORTS if port != facts["port"]):
         return False
