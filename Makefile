@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 STUBS := micropython-rp2-rpi_pico_w-stubs==1.29.0.post1
 
-.PHONY: demo setup test lint format bench year mutants home-assistant wheels
+.PHONY: demo setup test lint format bench year mutants home-assistant wheels release
 
 demo: .venv/installed
 	$(BIN)/toneout simulate --scenario demo/day
@@ -39,6 +39,10 @@ year: .venv/installed-dev
 
 mutants: .venv/installed-dev
 	$(BIN)/python -m benchmarks.mutants
+
+# Every board's files, in dist/, which git ignores. MicroPython comes from the cache or from micropython.org.
+release: .venv/installed
+	$(BIN)/python -m toneout_host.image.release dist/release
 
 # Fails if a user on Windows or a Mac would need a compiler. The esp32 extra has two plain-Python source packages.
 wheels: .venv/installed-dev

@@ -23,6 +23,15 @@ def _read_json(path: str) -> "dict[str, str] | None":
         return None
 
 
+def _dragged() -> "str | None":
+    """The note that a dragged file leaves for the first start: "update" or "new_board"."""
+    try:
+        with open("/dragged") as file:
+            return file.read(16)
+    except OSError:
+        return None
+
+
 def _failed(package: str, test: str, wanted: object) -> list[str]:
     """Run a self-test, to catch a compiler or chip that gets viper code wrong. Return [test] if it fails, else []."""
     name = "toneout.%s.%s" % (package, test)
@@ -90,10 +99,11 @@ def start(runner: "Runner") -> None:
         app.emit("crash", "exception", cause=crash.get("cause"), place=crash.get("place"))
     elif runner.reset == "watchdog":
         app.emit("crash", "watchdog")
-    app.emit("boot", runner.reset, version=VERSION, board=facts["name"])
+    app.emit("boot", _dragged() or runner.reset, version=VERSION, board=facts["name"])
     port.listen()
-    if "crash" in os.listdir("/"):
-        app.step()
-        # Delete the crash note even if journaling it failed, or the next crash would look like a crash loop.
-        app.journal.drain()
-        os.remove("/crash")
+    for note in os.listdir("/"):
+        if note in ("crash", "dragged"):
+            app.step()
+            # Delete the note even if journaling it failed, or the next crash would look like a crash loop.
+            app.journal.drain()
+            os.remove("/" + note)

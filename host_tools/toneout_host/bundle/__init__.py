@@ -8,14 +8,20 @@
 
 from typing import Any
 
+from toneout.store.files import write_document
 from toneout.store.settings import Settings
 from toneout_host.bundle.firmware import build_firmware
 from toneout_host.paths import ENTRY_SCRIPTS
-from toneout_host.stations.station_file import StationFile
+from toneout_host.stations.station_file import StationFile, parse_station
 from toneout_host.store import STORE
 from toneout_host.store.memory_files import MemoryFiles
 
 FIRMWARE = "/firmware.mpy"
+# Only its board's usual pins are taken from this.
+_PLAINEST_STATION = """
+station = { name = "Any", timezone = "UTC" }
+page = [{ name = "Any", tones = [600.9, 832.5] }]
+"""
 
 
 def program_files(station: StationFile, **facts: Any) -> dict[str, bytes]:
@@ -33,6 +39,18 @@ def all_files(station: StationFile, **facts: Any) -> dict[str, bytes]:
     store = MemoryFiles()
     Settings(store).save(station.setup)
     return program_files(station, **facts) | {f"{STORE}/{name}": data for name, data in store.contents.items()}
+
+
+def blank_files(board: str, **facts: Any) -> dict[str, bytes]:
+    """What a board holds until it gets settings: the program, and its own pins, so that every output rests."""
+    station = parse_station(_PLAINEST_STATION, board=board)
+    store = MemoryFiles()
+    write_document(store, "board.json", station.setup["board"] | facts)
+    files = program_files(station, **facts)
+    # Nobody has said yet what is wired, so the outputs that the plainest station lacks are held low as well.
+    resting = station.config["pins"]["outputs"]
+    files["/rest"] += bytes(pin for name, pin in station.setup["board"]["outputs"].items() if name not in resting)
+    return files | {f"{STORE}/{name}": data for name, data in store.contents.items()}
 
 
 def _script(name: str) -> bytes:

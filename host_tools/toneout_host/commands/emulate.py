@@ -34,9 +34,32 @@ def _for_board(path: Path, board: str) -> StationFile:
     return parse_station(tomlkit.dumps(document) if removed else station.text, str(path), board)
 
 
+def _station_inside(path: Path) -> StationFile:
+    """The station whose settings `toneout build --uf2` put in the file."""
+    from toneout.store import LINK_KEYS
+    from toneout.store.settings import Settings
+    from toneout.store.validate import validate
+    from toneout_host.emulator.images import stored_in
+    from toneout_host.store.memory_files import MemoryFiles
+
+    setup = Settings(MemoryFiles(stored_in(path))).load()
+    if not setup:
+        raise InputError(f"{path}: holds no settings, so give a station file as well")
+    config, problems, _ = validate(setup)
+    if problems:
+        raise InputError(f"{path}: its settings are not for this version of toneout; give its station file as well")
+    if any(config[key] for key in LINK_KEYS["net"]):
+        raise InputError(f"{path}: its settings use a network, which the emulator lacks; give its station file too")
+    return StationFile(str(path), "", setup, config, [])
+
+
 def run(
-    station: Annotated[Path, typer.Argument(help="The station file.")],
-    firmware: Annotated[Path, typer.Option(help="Stock MicroPython for the Pico W or the Pico, as a .uf2 file.")],
+    station: Annotated[
+        Path | None, typer.Argument(help="The station file. Without one, a file from `build --uf2` runs as it is.")
+    ] = None,
+    firmware: Annotated[
+        Path | None, typer.Option(help="Stock MicroPython for the Pico W or the Pico, or a file from `build --uf2`.")
+    ] = None,
     audio: Annotated[Path | None, typer.Option(help="A recording to play into the emulated ADC.")] = None,
     at: Annotated[
         str | None, typer.Option(help="The station's local time at second 0, or 'unknown'. Default: now.")
@@ -51,20 +74,24 @@ def run(
     Starting takes about a minute, and each second of audio then about five. It has no network.
     """
     from toneout_host.audio.read import read_blocks
-    from toneout_host.emulator.images import read_uf2
+    from toneout_host.emulator.images import read_uf2, stored_in
     from toneout_host.emulator.station import EmulatedStation
     from toneout_host.simulator.start import read_start
 
     if seconds is not None and not 0 <= seconds <= _MAX_SECONDS:
         raise InputError(f"--seconds must be from 0 to {_MAX_SECONDS}")
-    station_file = _for_board(station, read_uf2(firmware)[1])
+    if not firmware:
+        raise InputError("say what to boot with --firmware: stock MicroPython, or a file from `toneout build --uf2`")
+    station_file = _for_board(station, read_uf2(firmware)[1]) if station else _station_inside(firmware)
+    if station and stored_in(firmware):
+        print(f"Note: only MicroPython is taken from {firmware}. Leave out {station} to run it all.", file=sys.stderr)
     start = read_start(at, station_file)
     blocks = iter(read_blocks(audio) if audio else ())
     first = list(itertools.islice(blocks, 1))  # A bad recording is refused before the long start.
     for warning in station_file.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
-    emulated = EmulatedStation(station_file, firmware, start.timestamp() if start else None)
+    emulated = EmulatedStation(station_file, firmware, start.timestamp() if start else None, None if station else {})
     chip = emulated.chip
     # The clock waits while the board starts, so that second 0 is the time that was asked for.
     chip.clock_chip.hold(True)

@@ -16,7 +16,7 @@ from toneout_host.text_file import read_bytes
 
 VERSION = (1, 25, 0)  # The oldest that toneout runs on, and the one that the emulator's tests use.
 DOWNLOADS = "https://micropython.org/resources/firmware/"
-_IMAGE_ENDING = "-20250415-v1.25.0.uf2"
+_IMAGE_ENDING = "-20250415-v1.25.0"
 _DOWNLOAD_PATIENCE_SECONDS = 30
 _UF2_BLOCK_BYTES = 512
 _LARGEST_IMAGE = 16 << 20
@@ -69,22 +69,28 @@ def _is_whole_uf2(data: bytes) -> bool:
     return data.startswith(b"UF2\n") and not left_over and stated <= blocks
 
 
-def _downloaded(board: dict[str, Any]) -> Path:
-    """The image for an RP2 board, which is fetched once and then kept."""
+def _is_whole_esp32_image(data: bytes) -> bool:
+    """As far as a glance tells: a program's mark, and the version, which the program holds."""
+    return data.startswith(b"\xe9") and b"MicroPython v" in data
+
+
+def downloaded(board: dict[str, Any]) -> Path:
+    """The board's stock image, which is fetched once and then kept."""
     import requests
 
-    path = user_cache() / (board["image"] + _IMAGE_ENDING)
-    if path.is_file() and _is_whole_uf2(path.read_bytes()):
+    kind, is_whole = (".uf2", _is_whole_uf2) if board["port"] == "rp2" else (".bin", _is_whole_esp32_image)
+    path = user_cache() / (board["image"] + _IMAGE_ENDING + kind)
+    if path.is_file() and is_whole(path.read_bytes()):
         return path
     try:
         answer = requests.get(DOWNLOADS + path.name, timeout=_DOWNLOAD_PATIENCE_SECONDS)
         data = answer.content if answer.ok else b""
     except requests.RequestException:
         data = b""
-    if not _is_whole_uf2(data):
+    if not is_whole(data):
         raise ToolError(
-            f"MicroPython could not be downloaded from {DOWNLOADS}{path.name}. Get the .uf2 file for {board['image']} "
-            "from micropython.org/download, and run this again with --firmware and that file's name."
+            f"MicroPython could not be downloaded from {DOWNLOADS}{path.name}. Get the {kind} file for "
+            f"{board['image']} from micropython.org/download, and run this again with --firmware and that file's name."
         )
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(data)
@@ -109,7 +115,7 @@ def install(board: dict[str, Any], target: str | Path, image: Path | None = None
         if chip_of(target) != board["chip"]:
             found = str(chip_of(target)).upper()
             raise InputError(f"the board at {target} has an {found}, so it is no {board['title']}")
-        _copy_to_drive(image or _downloaded(board), target)
+        _copy_to_drive(image or downloaded(board), target)
     elif image:
         raise InputError("--firmware needs an RP2 board that was plugged in with its BOOTSEL button held")
     elif _run_mpflash(mpflash_arguments(board, target)):

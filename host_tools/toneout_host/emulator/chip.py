@@ -46,7 +46,10 @@ class _Batch:
 
 class Chip:
     def __init__(self, image: Path, files: dict[str, bytes], utc: float | None = None, pio: bool = False) -> None:
-        """There is no Wi-Fi chip, and so no way out to a network. One that is attached to `mcu` needs `pio`."""
+        """There is no Wi-Fi chip, and so no way out to a network. One that is attached to `mcu` needs `pio`.
+
+        With no `files`, the flash is just as the image has it.
+        """
         flash, board = images.read_uf2(image)
         self._filesystem = slice(images.FLASH_BYTES - images.FILESYSTEM_BYTES[board], images.FLASH_BYTES)
         self.mcu: Any = RP2040()
@@ -54,7 +57,8 @@ class Chip:
         mcu.logger = _Quiet()
         mcu.load_bootrom(BOOTROM_B1)
         mcu.flash[: len(flash)] = flash
-        mcu.flash[self._filesystem] = images.filesystem_image(files, images.FILESYSTEM_BYTES[board])
+        if files:
+            mcu.flash[self._filesystem] = images.filesystem_image(files, images.FILESYSTEM_BYTES[board])
         self.clock_chip = ClockChip(mcu, utc)
         self.on_serial: Callable[[bytes], None] = lambda data: None
         self.busy_seconds = 0.0

@@ -1,14 +1,17 @@
 """What goes into the emulated flash: MicroPython's UF2 file, and a littlefs holding toneout."""
 
 import struct
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
-from littlefs import LittleFS, UserContext
+from littlefs import LittleFSError
 
 from toneout_host.errors import InputError
+from toneout_host.image.filesystem import BLOCK_BYTES, files_in, filesystem, filesystem_image, holds_files
+from toneout_host.store import STORE
 from toneout_host.text_file import read_bytes
 
-BLOCK_BYTES = 4096
+__all__ = ["BLOCK_BYTES", "FILESYSTEM_BYTES", "FLASH_BYTES", "files_in", "filesystem", "filesystem_image", "read_uf2"]
+
 FLASH_BYTES = 2 << 20
 # From each board's mpconfigboard.h: the filesystem takes the end of the flash.
 FILESYSTEM_BYTES = {"pico_w": 848 * 1024, "pico": 1408 * 1024}
@@ -35,34 +38,12 @@ def read_uf2(path: Path) -> tuple[bytes, str]:
     raise InputError(f"{path}: not MicroPython for a Pico W or a Pico, the boards that can be emulated")
 
 
-def filesystem(context: UserContext, mount: bool = True, cache_bytes: int = 256) -> LittleFS:
-    """littlefs with the settings of MicroPython's RP2 port."""
-    blocks = len(context.buffer) // BLOCK_BYTES
-    return LittleFS(
-        context, mount, block_size=BLOCK_BYTES, block_count=blocks, prog_size=256, read_size=32, cache_size=cache_bytes
-    )
-
-
-def filesystem_image(files: dict[str, bytes], size: int) -> bytes:
-    context = UserContext(size)
-    disk = filesystem(context)
-    for path, data in files.items():
-        if (folder := str(PurePosixPath(path).parent)) != "/":
-            disk.makedirs(folder, exist_ok=True)
-        with disk.open(path, "wb") as file:
-            file.write(data)
-    return bytes(context.buffer)
-
-
-def files_in(image: bytes) -> dict[str, bytes]:
-    context = UserContext(len(image))
-    context.buffer[:] = image
-    # The board's own cache size. With less, littlefs may refuse a sound small file as corrupt.
-    disk = filesystem(context, mount=False, cache_bytes=1024)
-    disk.mount()
-    files = {}
-    for folder, _, names in disk.walk("/"):
-        for name in names:
-            with disk.open(path := str(PurePosixPath(folder, name)), "rb") as file:
-                files[path] = file.read()
-    return files
+def stored_in(path: Path) -> dict[str, bytes]:
+    """The files of the store, by name, in a UF2 from `toneout build`. Stock MicroPython has none."""
+    flash, board = read_uf2(path)
+    disk = flash[-FILESYSTEM_BYTES[board] :]
+    try:
+        files = files_in(disk) if holds_files(disk) else {}
+    except LittleFSError:
+        raise InputError(f"{path}: the files in it are damaged; build it again") from None
+    return {name.removeprefix(f"{STORE}/"): data for name, data in files.items() if name.startswith(f"{STORE}/")}

@@ -27,7 +27,7 @@ class EmulatedStation:
         files: dict[str, bytes] | None = None,
         pio: bool = False,
     ) -> None:
-        """`files` replace the usual build, which has its network taken out."""
+        """`files` replace the usual build, which has its network taken out. If empty, the image's own stay."""
         self.pins = station.config["pins"]
         self.chip = Chip(image, all_files(station, network=None) if files is None else files, utc, pio)
         self.events: list[Event] = []
