@@ -34,13 +34,14 @@ def test_lengths_find_their_tones(text):
     [
         "Fire,453.250,600.9,832.5\nRescue,460.5,1153.4,1285.8",
         "Fire;600,9;832,5;453,25\nRescue;1153,4;1285,8;851,0125",
+        "Name;Channel;A;B\nFire;453,350;600,9;832,5\nRescue;154,430;1153,4;1285,8",
         "Fire,154.43,151.4,600.9,832.5\nRescue,46.38,,1153.4,1285.8",
         "Fire,453.250,458.250,600.9,832.5\nRescue,453.250 MHz,,1153.4,1285.8",
         "Name,Freq,Tone,Tone\nFire,453.250,600.9,832.5\nRescue,154.430,1153.4,1285.8",
         "Name,Frequency,Tones\nFire,453.250,600.9/832.5\nRescue,453.250,1153.4/1285.8",
         workbook(("A", [["Fire", 453.25, 600.9, 832.5], ["Rescue", 453.2, 1153.4, 1285.8]])),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_the_radio_channel_is_no_tone(text):
     listing = parse(text)
@@ -133,7 +134,7 @@ def test_a_station_name_that_check_would_refuse_is_refused(tmp_path):
         '{"tones": [{"name": "Fire", "a": 600.9, "b": 832.5}, '
         '{"name": "Rescue", "tones": {"A": 1153.4, "B": 1285.8}}]}',
         '{"name": "Fire", "tones": [{"freq": 600.9}, {"freq": 832.5}]}\n{"name": "Rescue", "tones": [1153.4, 1285.8]}',
-        '{"Fire": [600.9, 832.5], "Rescue": [1153.4, 1285.8]}',
+        '// Our tones\n{"Fire": [600.9, 832.5], "Rescue": [1153.4, 1285.8]}',
         '[["Fire", 600.9, 832.5], ["Rescue", 1153.4, 1285.8]]',
         '\ufeff[{"name": "Fire", "tones": [6009, 8325]}, {"name": "Rescue", "tones": [11534, 12858]}]',
     ],

@@ -55,6 +55,11 @@ def _is_uneven(one: "Tone", other: "Tone") -> bool:
     return ratio > max(_UNEVEN, _UNEVEN_BY_PITCH * max(one.hz, other.hz) // min(one.hz, other.hz))
 
 
+def long_enough(ms: int) -> int:
+    """How long a single tone must have lasted to pass, before it ends, for one of `ms`."""
+    return max(LONG_TONE, timing.frames(ms) * _LONG_ENOUGH_PERCENT // PERCENT)
+
+
 def grade_of(page: "tuple[Tone, ...]") -> int:
     """The worst of these tones' grades. Unless they are plain they must be about as loud as each other too."""
     grade = min(tone.grade for tone in page)
@@ -173,7 +178,7 @@ class Judge:
         covered = (faint or plain) and (tone.cut_off or PERCENT * tone.top < _UNCOVERED_PERCENT * length)
         if not tone.whole or tone.slides() or (suspect and covered):
             return NOTHING
-        if length >= max(LONG_TONE, timing.frames(ms) * _LONG_ENOUGH_PERCENT // PERCENT):
+        if length >= long_enough(ms):
             if suspect and timing.is_overlong(tone.unspent(), max(ms, USUAL_LONG_MS)):
                 return NOTHING
             if suspect and not settled:

@@ -51,6 +51,9 @@ def by_rule(why: str, index: int, page: "tuple[Tone, ...]", timing_ms: tuple[int
     fields: dict[str, object] = {"code": index, "why": why}
     if why == "gap":
         fields["seconds"] = fields["gap_seconds"] = seconds(timing.gap_of(page))
+        lengths = timing.lengths_of(page)
+        if not (page[-1].live or timing.is_own(lengths, timing_ms)):
+            fields["timing"] = _as_timing(lengths)
     elif why == "too_short":
         lengths = timing.lengths_of(page)
         place = 0

@@ -277,3 +277,4 @@ class Setup(TypedDict, total=False):
     board: Board | None
     changed_on_board: bool
     last_change: str
+    last_words: str  # the page's description of that change

@@ -67,6 +67,8 @@ class SiteState(Protocol):
     setup_network: SetupNetwork | None
     setup_clients: str | None
     revision: int
+    words: str
+    last_quiet: tuple[int, int | None, int | None]
 
     @overload
     def setting(self, key: Literal["port", "sign_in_ms", "setup_ms"], default: int = ...) -> int: ...

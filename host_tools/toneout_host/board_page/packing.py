@@ -8,7 +8,6 @@ allows no other script.
 import base64
 import contextlib
 import functools
-import gzip
 import hashlib
 import io
 import json
@@ -17,6 +16,10 @@ from collections.abc import Callable, Mapping
 from http.client import HTTPResponse
 from pathlib import Path
 from typing import Any
+
+import zopfli.gzip
+from pygments.lexers.javascript import JavascriptLexer
+from pygments.token import Whitespace
 
 from toneout.explain import sentences
 
@@ -37,6 +40,12 @@ def stripped(text: str) -> str:
     return "".join(line + "\n" for line in lines if line)
 
 
+def _tight(script: str) -> str:
+    """Without the spaces and line breaks outside strings and patterns, so every statement needs its semicolon."""
+    marked = "".join("\0" if kind is Whitespace else text for kind, text in JavascriptLexer().get_tokens(script))
+    return re.sub(r"(?<=[\w$])\0+(?=[\w$])|(?<=([-+]))\0+(?=\1)", " ", marked).replace("\0", "")
+
+
 def _fingerprint(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
@@ -45,13 +54,13 @@ def html(more_script: str = "") -> str:
     """The whole page. `more_script` is for what only a computer serves. It may play audio that it has fetched."""
     page = _source("index.html")
     words = json.dumps(dict(sentences()), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    script = f'"use strict";\nconst SENTENCES = {words};\n' + "".join(map(_source, _SCRIPT.findall(page)))
+    script = f'"use strict";\nconst SENTENCES = {words};\n' + _tight("".join(map(_source, _SCRIPT.findall(page))))
     return assembled(page, script + more_script, _source("style.css"), bool(more_script))
 
 
 def assembled(page: str, script: str, style: str, plays_audio: bool = False) -> str:
     """One file, whose policy lets the browser run this one script and reach nothing but the board."""
-    style = re.sub(r"(?<=[{:;,]) | (?=[{}])", "", style)
+    style = re.sub(r"(?<=[{:;,]) | (?=[{}])", "", style).replace("\n", "").replace(";}", "}")
     policy = (
         f"default-src 'none'; script-src {_fingerprint(script)}; style-src {_fingerprint(style)}; "
         "img-src data:; connect-src 'self'; form-action 'none'; base-uri 'none'"
@@ -67,8 +76,7 @@ def packed() -> bytes:
 
 
 def compressed(page: str) -> bytes:
-    data = gzip.compress(page.encode(), 9, mtime=0)
-    return data[:9] + b"\x03" + data[10:]  # That byte names the operating system, and would differ on Windows.
+    return bytes(zopfli.gzip.compress(page.encode(), numiterations=3))  # 5% smaller than zlib's best
 
 
 class _Wire:

@@ -27,6 +27,7 @@ _NAMES = ("Name", "Description")
 _ALL_TONES = f"{_TONE}s?(hz)?|frequencies|twotone"
 _ALL_LENGTHS = f"{_LENGTH}|timing"
 _DEEPEST = 20
+_COMMENT = re.compile(r"^[ \t]*(//|#|```).*", re.MULTILINE)
 
 
 class _Object(list[tuple[str, object]]):
@@ -34,7 +35,7 @@ class _Object(list[tuple[str, object]]):
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'\s*(\{\s*["\'}]|\[\s*[]["{])', text))
+    return bool(re.match(r'\s*(\{\s*["\'}]|\[\s*[]["{])', _COMMENT.sub("", text)))
 
 
 def _plain(key: str) -> str:
@@ -178,7 +179,10 @@ def read_json(text: str, name: str, listing: Listing) -> None:
     if text.count("{") + text.count("[") > 5 * MOST_ROWS:
         raise InputError(f"{name}: more than the limit of {MOST_ROWS} rows")
     reader = _Reader(listing)
-    for value in _values(text, name):
+    for number, line in enumerate(text.split("\n"), 1):
+        if _COMMENT.match(line) and re.search(r"\d{3}", line):
+            listing.leave_out(f"line {number}", "", "it is marked as a comment")
+    for value in _values(_COMMENT.sub("", text), name):
         reader.walk(value)
     read_table([Row("", list(_KEYS)), *reader.codes], listing, merged=False)
     read_table(reader.bare_rows, listing, merged=False)

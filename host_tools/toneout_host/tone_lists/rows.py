@@ -41,7 +41,9 @@ def text_rows(lines: list[str], remarks: list[str] | None = None) -> list[Row]:
 
 def _score(lines: list[str], separator: str) -> tuple[int, int]:
     rows = [_cells(line, separator) for line in lines]
-    return sum(map(count_tones, rows)), sum(len(cells) > 1 for cells in rows)
+    # Split at its decimal commas, 746,8;1153,4 seems to show tones too, but leaves a cell such as 8;1153.
+    torn = sum(bool(re.fullmatch(r"\d+ ?[;\t|] ?\d+", cell)) for cells in rows for cell in cells if separator == ",")
+    return sum(map(count_tones, rows)) - 2 * torn, sum(len(cells) > 1 for cells in rows)
 
 
 def _cells(line: str, separator: str) -> list[str]:

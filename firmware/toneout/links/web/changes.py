@@ -56,6 +56,7 @@ def _settings(site: "SiteState", setup: "Setup") -> "Iterator[str]":
         "revision": site.revision,
         "sections": SHARED,
         "last_change": setup.get("last_change"),
+        "last_words": setup.get("last_words"),
         "has_wifi": cast("Board", setup.get("board") or {}).get("network", "wifi") == "wifi",
         "wifi": document.get("network", {}).get("wifi"),
         "hours": config["siren"]["hours"],
@@ -188,7 +189,7 @@ async def _change(connection: "Connection", name: str, argument: object) -> None
         why = "undone"
     else:
         why = await _edited(connection, document, argument, name == "restore")
-    setup["last_change"] = why
+    setup["last_change"], setup["last_words"] = why, site.words
     _keep_ids(app, document)
     app.breathe()
     problems = _apply(app, setup)

@@ -48,10 +48,12 @@ if TYPE_CHECKING:
 
     from toneout.interfaces.events import Json
     from toneout.interfaces.links import Clock, NetLink
+    from toneout.links.interface import SiteState
     from toneout.links.web.connection import Connection
 
 _MOST_SESSIONS = const(8)
 _LONGEST_QUIET_SECONDS = const(604_800)
+_LONGEST_WORDS = const(100)
 _FIRST_MINUTE = const(26_297_280)  # 2020-01-01
 _LAST_MINUTE = const(68_374_080)  # 2100-01-01
 
@@ -84,6 +86,13 @@ def _may_claim(connection: "Connection") -> bool:
     return clients is not None and connection.peer().startswith(clients)
 
 
+def _undoes_quiet(site: "SiteState") -> bool:
+    """Whether the latest change was to a quiet time, and taking it back would still make a difference."""
+    revision, before, until = site.last_quiet
+    latest = revision == site.revision and until == site.app.state.get("quiet_until")
+    return latest and (until or before or 0) > (site.app.clock.utc() or 0)
+
+
 def _status(connection: "Connection", signed_in: bool) -> "dict[str, Any]":
     site, app = connection.site, connection.site.app
     status = cast("dict[str, Any]", app.status())
@@ -93,6 +102,7 @@ def _status(connection: "Connection", signed_in: bool) -> "dict[str, Any]":
     status["links"] = cast("NetLink", app.links["net"]).faults() if "net" in app.links else {}
     status["last_id"], status["revision"] = app.journal.last_id, site.revision
     status["signed_in"], status["may_claim"] = signed_in, _may_claim(connection)
+    status["undoes_quiet"] = _undoes_quiet(site)
     status["has_password"] = bool(site.setting("password_hash"))
     return status
 
@@ -120,12 +130,15 @@ async def _sign_in(connection: "Connection", name: str, body: "dict[str, Json]")
     return {"token": token}
 
 
-def _act(connection: "Connection", name: str, body: "dict[str, Json]") -> "dict[str, str]":
+def _act(connection: "Connection", name: str, body: "dict[str, Json]") -> "Mapping[str, object]":
     app = connection.site.app
     station, clock = app.station, app.clock
     if name == "what-if":
-        index = _whole(body.get("page"), 0, len(app.config["pages"]) - 1)
-        return {"why": station.what_if(_utc(clock, body.get("minute")), index)}
+        from toneout.station.what_if import answering
+
+        pages = app.config["pages"]
+        index = answering(pages, _whole(body.get("page"), 0, len(pages) - 1))
+        return {"why": station.what_if(_utc(clock, body.get("minute")), index), "page": index}
     if name == "clock":
         clock.set(_whole(body.get("utc"), _FIRST_MINUTE * 60, _LAST_MINUTE * 60), "web")
     elif name == "quiet":
@@ -134,6 +147,9 @@ def _act(connection: "Connection", name: str, body: "dict[str, Json]") -> "dict[
             raise Refused(422, "no_clock")
         if until and not 0 < until - cast("int", clock.utc()) <= _LONGEST_QUIET_SECONDS:
             raise Refused(422, "quiet_range")
+        before = app.state.get("quiet_until")
+        if until != before:
+            connection.site.last_quiet = connection.site.revision, before, until
         station.quiet_until(until, "web")
     elif name == "siren_test" and body.get("confirmed") is not True:
         raise Refused(422, "not_confirmed")
@@ -172,8 +188,14 @@ async def _api(request: "Request", connection: "Connection", name: str) -> "Mapp
     elif not posted:
         raise Refused(404, "not_found")
     elif name in ("change", "restore", "undo"):
-        if body.get("revision") != site.revision:
+        quiet = name == "undo" and _undoes_quiet(site)
+        if body.get("revision") != site.revision or body.get("quiet", quiet) != quiet:
             raise Refused(409, "stale")
+        if quiet:
+            before, site.last_quiet = site.last_quiet[1], (-1, None, None)
+            app.station.quiet_until(before if (before or 0) > (app.clock.utc() or 0) else None, "web")
+            return {}
+        site.words = str(body.get("words") or "")[:_LONGEST_WORDS]
         connection.job = (name, body.get("edits"))
     elif name == "sign-out":
         site.sessions.pop(token, None)

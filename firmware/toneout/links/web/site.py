@@ -36,6 +36,9 @@ class Site:
     # has acknowledged, and a closed socket keeps such data for 10 s (lwip_tcp_send in MicroPython's modlwip.c).
     stall_pause_ms = 11_000 if sys.platform == "rp2" else 0
     open_to_all = False  # The bench, when its station has no password.
+    words = ""  # How the page describes the change that is being made, for Undo to quote.
+    # For Undo: the revision at which a quiet time was last set or ended, and its end before and after that.
+    last_quiet: "tuple[int, int | None, int | None]" = (-1, None, None)
 
     def __init__(self, app: "WebApp", open_page: "Callable[[], tuple[File, int]]") -> None:
         """`open_page()` gives the packed page as an open file, and its size."""

@@ -3,6 +3,7 @@
 const board = { status: null, settings: null, token: "", queue: Promise.resolve() };
 const LONGEST_EDIT = 800; // bytes; the board takes lines of 1024
 const LONGEST_BODY = 24576;
+const UNDONE = "Undone: ";
 const bytesOf = (text) => new Blob([text]).size;
 
 function keepToken(token) {
@@ -77,13 +78,15 @@ function split([path, value]) {
 // `edits` are [path, value] pairs, where null deletes. `revision` is that of the settings they were made from.
 async function change(done, edits, revision = board.settings.revision, path = "change") {
   edits = edits.flatMap(split);
-  await command(path, { revision, edits: edits.length }, edits);
-  toast(done, { undo: () => undo(revision + 1) });
+  await command(path, { revision, edits: edits.length, words: done }, edits);
+  toast(done, { undo: () => undo(done, revision + 1) });
 }
 
-async function undo(revision) {
-  await command("undo", { revision });
-  toast("The change was undone.");
+// `done` is what was said of the change. The board refuses if that is no longer the latest.
+async function undo(done, revision, quiet = false) {
+  const words = done.startsWith(UNDONE) ? done.slice(UNDONE.length) : UNDONE + done;
+  await command("undo", { revision, quiet, words });
+  toast(words);
 }
 
 // The station file lets one value stand for a list of one.

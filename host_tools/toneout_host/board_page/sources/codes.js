@@ -13,23 +13,47 @@ const LEAST_SECONDS = 0.2; // These three are the station file's limits.
 const MOST_SECONDS = 20;
 const MOST_GAP_SECONDS = 4;
 const SAME_TONE = 0.005; // The decoder measures within half a percent.
+const CLOSE_TONE = 0.023; // One page could pass for two codes that are this close.
 
 const ourCodes = () => listOf(board.settings.document.page);
 const kindOf = (page) => (page.kind ?? "call").trim().toLowerCase().replace(/[- ]/, "_");
 const sirenOf = (page) => String(page.siren ?? kindOf(page) === "siren").trim().toLowerCase();
-const tonesText = (tones) => listOf(tones).map((hz) => hz.toFixed(1)).join(" / ");
+const ownHours = (page) => page.hours ?? page.quiet_hours;
+const tonesText = (tones) => tonesIn(tones).map((hz) => hz.toFixed(1)).join(" / ");
 const CODED = { dtmf: "DTMF ", mdc: "MDC-1200 call alert to ", input: "Contact " };
 const codedAs = (page) => Object.keys(CODED).flatMap((key) => (key in page ? CODED[key] + page[key] : []))[0];
 const timingText = (page) => listOf(page.timing).join(" / ");
 const usualTiming = (tones) => tones.map((_, index) => (tones.length < 2 ? 8 : index < tones.length - 1 ? 1 : 3));
-const sameTones = (ours, heard) =>
-  ours.length === heard.length && ours.every((hz, index) => Math.abs(heard[index] / hz - 1) <= SAME_TONE);
-const codeWith = (tones) => ourCodes().find((page) => sameTones(listOf(page.tones), tones));
+const sameTones = (ours, heard, reach = SAME_TONE) =>
+  ours.length === heard.length && ours.every((hz, index) => Math.abs(heard[index] / hz - 1) <= reach);
+const codeWith = (tones) => ourCodes().find((page) => sameTones(tonesIn(page.tones), tones));
 
-// "600.9 / 832.5", "600,9 832,5" or "600.9, 832.5 Hz". No tone is below 280 Hz, so ",9" can only be a decimal.
+// No tone is below 280 Hz or above 3500, so "1,153" can only be thousands, and ",9" only a decimal.
+const TONE = /([1-3][,.'’ ]\d{3}(?!\d)|\d+)(?:\.(\d+)|,(\d\d?)(?![\d.]|,\d{3}\.))?/g;
+
+// The numbers in a list, or in text such as "600.9 / 832.5", "600,9 832,5", "1,153.4 Hz" or "1.1534 kHz".
+function tonesIn(typed) {
+  const text = listOf(typed).join("/").normalize("NFKC");
+  return [...text.matchAll(TONE)].map(([, whole, point, comma]) => {
+    const hz = +`${whole.replace(/\D/, "")}.${point ?? comma ?? 0}`;
+    return hz < 4 && /khz/i.test(text) ? +(hz * 1000).toFixed(1) : hz;
+  });
+}
+
+// A warning if the code at `index`, given these tones, could be taken for another.
+function twinText(tones, index) {
+  const within = (reach) => ourCodes().findIndex((page, other) => other !== index && tones.length && sameTones(tonesIn(page.tones), tones, reach));
+  const [same, close] = [within(0), within(CLOSE_TONE)];
+  const { name } = ourCodes()[same < 0 ? close : same] ?? {};
+  if (same < 0) return name ? `${name} has nearly the same tones. The nearer code wins.` : "";
+  return `${name} has the same tones. Unless their timings differ, the station answers only ${same < index ? name : "this code"}.`;
+}
+
 function readTones(text) {
-  const plain = text.replace(/hz/gi, " ").replace(/(\d),(\d\d?)(?![\d.])/g, "$1.$2");
-  const tones = plain.split(/[\s,;/–-]+/).filter(Boolean).map(Number);
+  // Any other word might change the meaning, as in "B 832.5 A 600.9".
+  const understood = /^a?b?c?d?$/i.test(text.normalize("NFKC").replace(/k?hz|hertz|tones?|and|then|\P{L}/giu, ""));
+  const ambiguous = /^\d+,[1-3],\d{3}$/.test(text); // 810,1,430 may be 810.1 and 430, or 810 and 1430.
+  const tones = understood && !ambiguous ? tonesIn(text) : [];
   if (!tones.length || tones.length > 4 || !tones.every((hz) => hz >= 280 && hz <= 3500)) {
     refuse("Give one to four tones from 280 to 3500 Hz, such as 600.9 / 832.5.");
   }
@@ -67,7 +91,7 @@ function editCode(page, index, text) {
       text: "The station will no longer answer this code.",
       button: "Delete it",
       danger: true,
-      submit: () => change("The code is deleted.", [[["page", index], null]], revision).then(() => dialog.close()),
+      submit: () => change(`The code is deleted: ${page.name}.`, [[["page", index], null]], revision).then(() => dialog.close()),
     });
   return ask({
     title: isNew ? "Name this code" : "Change this code",
@@ -81,6 +105,8 @@ function editCode(page, index, text) {
       fields.siren.value = sirenOf(page);
       fields.tones.value = codedAs(page) ?? tonesText(page.tones);
       fields.tones.disabled = form.querySelector("details").hidden = codedAs(page); // Only the station file changes these.
+      fields.tones.oninput = () => (form.querySelector(".note").textContent = twinText(codedAs(page) ? [] : tonesIn(fields.tones.value), index));
+      fields.tones.oninput();
       fields.timing.value = timingText(page);
       fields.gap.value = page.gap_seconds || "";
       form.querySelector("details").open = fields.timing.value || fields.gap.value;
@@ -95,9 +121,9 @@ function editCode(page, index, text) {
       if (fields.kind.value !== kindOf(page)) edited.kind = fields.kind.value;
       const siren = fields.siren.value;
       if (siren !== sirenOf(edited)) edited.siren = siren === "always" ? siren : siren === "true";
-      const tones = listOf(edited.tones);
+      const tones = tonesIn(edited.tones);
       if (fields.timing.value !== timingText(page)) edited.timing = readTiming(fields.timing.value, tones);
-      else if (tones.length !== listOf(page.tones).length) delete edited.timing;
+      else if (tones.length !== tonesIn(page.tones).length) delete edited.timing;
       const gap = readGap(fields.gap.value);
       if (gap !== (page.gap_seconds || undefined)) edited.gap_seconds = gap;
       return change(`${edited.name} is saved.`, [[["page", index], edited]], isNew ? undefined : revision);
@@ -123,7 +149,7 @@ function learnCode(event, { name, timing, gap_seconds, ...like } = { siren: true
 function remedy(event) {
   const { why, tones, seconds } = event;
   const codes = ourCodes();
-  const named = codes.filter((page) => page.name === event.name && listOf(page.tones).length === tones.length);
+  const named = codes.filter((page) => page.name === event.name && tonesIn(page.tones).length === tones.length);
   const mistimed = why === "too_short" || why === "gap";
   // Two codes may share a name, and a code may have been renamed since.
   const page = named.length === 1 ? named[0] : (codeWith(tones) ?? named[0]);
@@ -157,10 +183,12 @@ function heardRow([event, name]) {
 }
 
 function codeRow(page, index) {
-  const siren = page.hours && sirenOf(page) === "true" ? "siren within its own hours" : SIRENS[sirenOf(page)];
+  const siren = ownHours(page) && sirenOf(page) === "true" ? `siren within its own hours (${page.hours ? "" : "quiet "}${listOf(ownHours(page)).join("; ")})` : SIRENS[sirenOf(page)];
   const detail = `${codedAs(page) ?? tonesText(page.tones) + " Hz"} · ${KINDS[kindOf(page)]}, ${siren}`;
   const edit = { class: "small", "aria-label": "Change " + page.name, onclick: () => editCode(page, index) };
-  return make("li", {}, twoLines(page.name, detail), make("button", edit, "Change"));
+  const text = twoLines(page.name, detail);
+  text.append(make("p", { class: "note amber" }, twinText(tonesIn(page.tones), index)));
+  return make("li", {}, text, make("button", edit, "Change"));
 }
 
 function drawCodes() {

@@ -14,6 +14,7 @@ function drawGrid() {
     cell.style.background = part.length ? `linear-gradient(90deg, ${stops}, var(--well) 0)` : "";
   });
   windowsOf(grid.week).forEach((windows, day) => (grid.summaries[day].textContent = daySummary(windows)));
+  fill($("quiet-words"), quietInWords(grid.week), (lines) => lines.map((line) => make("li", {}, line)));
   $("week-save").hidden = !gridChanged();
 }
 
@@ -72,7 +73,9 @@ $("week").onpointermove = (event) => {
   const stroke = grid.stroke;
   if (stroke && (stroke.moved ||= cellAt(event) !== stroke.from)) {
     grid.week.set(stroke.before);
-    paintCells(stroke.from, cellAt(event), stroke.on);
+    // From the end of the green hours, a drag outwards adds hours, and a drag inwards takes them away.
+    const to = cellAt(event);
+    paintCells(stroke.from, to, stroke.on || !hourIsOn(stroke.from + Math.sign((to % 24) - (stroke.from % 24))));
   }
 };
 $("week").onpointercancel = () => {
@@ -110,9 +113,17 @@ $("exact").onclick = () =>
     title: "Set exact times",
     form: "exact",
     button: "Put in the week",
-    prepare(_, form) {
+    prepare(fields, form) {
       const chip = (day) => make("label", {}, make("input", { type: "checkbox", name: "days", checked: "" }), day.slice(0, 3));
       form.querySelector("fieldset").append(...DAYS.map(chip));
+      const windows = windowsOf(grid.week);
+      const show = (days) => ([fields.from.value, fields.to.value] = (windows[days.indexOf(true)][0] ?? [420, 1320]).map(clockText));
+      const groups = grouped(windows.map((each) => [daySummary(each)]));
+      for (const [text, days] of groups) {
+        const onclick = () => show(days) && days.forEach((on, day) => (fields.days[day].checked = on));
+        form.querySelector(".buttons").append(make("button", { type: "button", class: "small", onclick }, `${daysInWords(days)}: ${text}`));
+      }
+      show(windows.map((each) => each.length > 0 || !grid.week.includes(1)));
     },
     submit(form) {
       const [start, end] = [form.from, form.to].map((input) => minuteOfDay(input.value));
@@ -129,7 +140,8 @@ $("discard-hours").onclick = () => {
   $("exact").focus();
 };
 $("save-hours").onclick = action(async () => {
-  await change("The hours are saved.", [[["siren", "hours"], linesOf(grid.week)]]);
+  // The grid shows when the siren may sound, however the station file said it. A file may not say it both ways.
+  await change("The hours are saved.", [[["siren", "hours"], linesOf(grid.week)], [["siren", "quiet_hours"], null]]);
   $("exact").focus({ preventScroll: true });
 });
 addEventListener("beforeunload", (event) => gridChanged() && event.preventDefault());

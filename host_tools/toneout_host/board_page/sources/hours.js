@@ -37,16 +37,18 @@ async function askWhatIf() {
   whatIf.date.parentNode.hidden = whatIf.day.value !== "date";
   const minute = whatIfMinute();
   const question = [{ minute, page: +whatIf.code.value }];
-  const { why } = minute ? await request("what-if", question).catch(() => ({})) : {};
+  const { why, page = whatIf.code.value } = minute ? await request("what-if", question).catch(() => ({})) : {};
   const [unansweredMs, retoned] = board.settings?.unless ?? [];
   const later = [unansweredMs && `nobody acknowledged in ${durationText(unansweredMs / 1000)}`, retoned && "it was re-toned"];
   const sounds = why in WOULD_SOUND;
   const { timer_seconds, quiet_pattern } = board.settings?.document.siren ?? {};
-  const code = (board.settings && ourCodes()[whatIf.code.value]) ?? {};
+  const code = (board.settings && ourCodes()[page]) ?? {};
   const waits = ["outside_hours", "quiet"].includes(why) && later.some(Boolean) && !["announcement", "test"].includes(kindOf(code));
   const reason = WOULD_SOUND[why] ?? WOULD_NOT[why] ?? "";
   const text = [
-    why && `${dateText(minute)} at ${clockText(minute)}. ${code.hours ? reason.replace("the siren", "this code’s own") : reason}`,
+    why && `${dateText(minute)} at ${clockText(minute)}.`,
+    +page !== +whatIf.code.value && `The station would take it for ${code.name}, which is sent the same way.`,
+    ownHours(code) ? reason.replace(/the siren h/, "this code’s own h") : reason,
     !sounds && "Speakers would still open, and lights come on for a call.",
     waits && `It would sound if ${later.filter(Boolean).join(", or if ")}.`,
     (waits || why === "call_type") && quiet_pattern && !timer_seconds && code.pattern !== "tornado" && `It would use the ${quiet_pattern} pattern.`,
@@ -62,18 +64,34 @@ async function askWhatIf() {
 const savedExceptions = () => listOf(board.settings.document.siren?.exceptions);
 const saveExceptions = (done, lines) => change(done, [[["siren", "exceptions"], lines]]);
 
+const RULE = / (off|all day|\d\d:\d\d-\d\d:\d\d)$/;
+const dayName = (day) => HOLIDAYS[day] ?? (/^\d{4}-\d\d-\d\d$/.test(day) ? `${monthAndDate(day)}, ${day.slice(0, 4)}` : day);
+
+// A line that was not written here is shown in its own words, with the dates that the computer made of them.
 function exceptionRow(line, index) {
-  const [, day, rule] = line.match(/^(.*?) (off|all day|\d\d:\d\d-\d\d:\d\d)$/) ?? [0, line, ""];
-  const said = { off: "Siren off all day", "all day": "May sound all day", "": "" }[rule] ?? "May sound " + rule.replace("-", "–");
-  const name = HOLIDAYS[day] ?? (/^\d{4}-\d\d-\d\d$/.test(day) ? `${monthAndDate(day)}, ${day.slice(0, 4)}` : day);
-  const remove = action(() => saveExceptions("The day is removed.", savedExceptions().filter((_, other) => other !== index)));
+  const [day, rule = ""] = line.split(RULE);
+  const said = { off: "Siren off", "all day": "May sound all day", "": "" }[rule] ?? "May sound " + rule.replace("-", "–");
+  const name = dayName(day);
+  const meaning = board.settings.document.siren.named_days?.[line]?.join("; ");
+  const remove = action(() => saveExceptions(name + " is removed.", savedExceptions().filter((_, other) => other !== index)));
   const button = make("button", { class: "small", "aria-label": "Remove " + name, onclick: remove }, "Remove");
-  return make("li", {}, twoLines(name, said), button);
+  return make("li", {}, twoLines(name, meaning ?? said), button);
+}
+
+// Hours belong to the day on which they start, so a day off does not cut short the evening before it.
+function afterMidnight({ hours, exceptions = [] }) {
+  const lateEnds = (windows) => windows.flatMap((window) => (window.at(-1) > DAY ? clockText(window.at(-1)) : []));
+  const byDay = grouped(DAYS.map((_, day) => lateEnds((hours ?? []).filter(([days]) => (days >> day) & 1))));
+  const ends = byDay.map(([end, days]) => end + (days.every(Boolean) ? "" : ` (after ${daysInWords(days)})`));
+  ends.push(...new Set(lateEnds(exceptions.flatMap((rule) => rule[2])).map((end) => end + " (after a day above that ends then)")));
+  if (!ends.length) return "A day off is quiet from midnight to midnight.";
+  return `On the morning of a day off the siren may still sound until ${ends.join(" or ")}, as the evening before runs on. After midnight that night it stays quiet.`;
 }
 
 function drawHoursSettings({ hours, document: settings, unless: [unansweredMs, retoned, types] }) {
   loadGrid(hours);
   fill($("exceptions"), savedExceptions(), (lines) => lines.map(exceptionRow));
+  setText("after-midnight", savedExceptions().length ? afterMidnight(board.settings) : "");
   const pages = listOf(settings.page);
   fill(whatIf.code, pages, () => {
     const choices = options(pages.map((page, index) => [index, page.name]));
@@ -97,9 +115,13 @@ function drawHours(status) {
   setText("quiet-now", until ? `Quiet until ${momentText(until)}${except}.` : "");
 }
 
+const quietText = (until) => (until ? `The siren stays quiet until ${momentText(until)}.` : "The quiet time has ended.");
+
+// With no `minute`, it ends the quiet time.
 async function keepQuiet(minute) {
   await command("quiet", { minute });
-  toast(`The siren stays quiet until ${momentText(isoOf(minute))}.`);
+  const [done, { revision }] = [quietText(minute && isoOf(minute)), board.status];
+  toast(done, { undo: () => undo(done, revision, true) });
 }
 
 whatIf.day.append(...options([...DAYS.entries(), ["date", "Another date"]]));
@@ -111,14 +133,14 @@ for (const button of $("quiet").querySelectorAll("[data-hours]")) {
   button.onclick = action(() => keepQuiet(stationMinute() + 60 * button.dataset.hours));
 }
 
-$("unless").onchange = action(({ target: { name, checked } }) => {
+$("unless").onchange = action(({ target: { name, checked, parentNode } }) => {
   const otherTypes = board.settings.unless[2].filter((type) => type !== "structure");
   const [key, value] = {
     unanswered: ["unless_unanswered_seconds", checked ? 120 : null],
     retoned: ["unless_retoned", checked],
     structure: ["unless_types", checked ? [...otherTypes, "structure"] : otherTypes],
   }[name];
-  return change("The rule is saved.", [[["siren", key], value]]).finally(() => board.settings && drawHoursSettings(board.settings));
+  return change(`The rule is saved as ${checked ? "on" : "off"}: ${parentNode.textContent}.`, [[["siren", key], value]]).finally(() => board.settings && drawHoursSettings(board.settings));
 });
 
 $("add-exception").onclick = () =>
@@ -136,7 +158,10 @@ $("add-exception").onclick = () =>
     },
     submit({ day, date, yearly, rule, from, to }) {
       const when = day.value || (yearly.checked ? monthAndDate(date.value) : date.value);
-      const others = savedExceptions().filter((line) => line.replace(/ (off|all day|\d\d:\d\d-\d\d:\d\d)$/, "") !== when);
-      return saveExceptions("The day is added.", [...others, `${when} ${rule.value || `${from.value}-${to.value}`}`]);
+      const others = savedExceptions().filter((line) => line.split(RULE)[0] !== when);
+      // The first line for a day wins, and one in somebody's own words may be for this day.
+      const allPlain = others.map((line) => line.split(RULE)[0]).every((each) => dayName(each) !== each);
+      others.splice(allPlain ? others.length : 0, 0, `${when} ${rule.value || `${from.value}-${to.value}`}`);
+      return saveExceptions(dayName(when) + " is added.", others);
     },
   });

@@ -6,6 +6,13 @@ let refreshing = Promise.resolve();
 let missedPolls = 0;
 let whatIfFacts;
 
+// What is valid but surely not meant.
+function warningsFor(view) {
+  const here = (board.settings.warnings ?? []).filter(([[section]]) => (section === "page") === (view === "codes"));
+  const silent = ourCodes().every((page) => sirenOf(page) === "false");
+  return [...(silent ? ["No code sounds the siren."] : []), ...here.map((warning) => `Warning: ${problemText(warning)}.`)];
+}
+
 function draw() {
   const { status, settings } = board;
   const view = Object.keys(VIEWS).find((name) => location.hash === "#" + name) ?? "status";
@@ -27,6 +34,8 @@ function draw() {
   setText("station-time", status.time ? `${dateText(stationMinute())} · ${clockText(stationMinute())}` : "The clock is not set");
   setText("call-banner", call ? `Call waiting: ${call.name}. Go to acknowledge it.` : "");
   $("call-banner").hidden = !call || view === "status";
+  $("unsaved").hidden = view === "hours" || !gridChanged();
+  fill($("warnings"), settings && ["hours", "codes"].includes(view) ? warningsFor(view) : [], (lines) => lines.map((line) => make("li", {}, line)));
   $("sign-in").hidden = status.signed_in;
   VIEWS[shown]?.(status);
 

@@ -2,14 +2,14 @@
 
 const BACKUP_FORMAT = "toneout-backup";
 const LARGEST_BACKUP = 256 * 1024;
-const LAST_CHANGES = {
-  changed_siren: "The last change was to the siren’s hours or rules.",
-  changed_page: "The last change was to the codes.",
-  changed_network: "The last change was to the Wi-Fi.",
-  changed: "The settings were last changed from this page.",
-  restored: "The last change was restoring a back-up.",
-  undone: "The last change was an undo. Undoing that brings the change back.",
-};
+
+// What Undo would take back, as it was said when it was done. A script's changes come without words.
+function latestChange() {
+  const { last_change, last_words } = board.settings;
+  if (board.status.undoes_quiet) return quietText(board.status.siren.quiet_until);
+  const part = { changed_siren: "siren’s hours or rules", changed_page: "codes" }[last_change] ?? "settings";
+  return last_change && last_change !== "new_password" ? last_words || `The ${part} are changed.` : "";
+}
 
 // A file as an editor may have saved it again: UTF-8 or UTF-16 with or without a mark, or Windows-1252.
 function decodeText(bytes) {
@@ -43,7 +43,7 @@ function joinNetwork() {
     button: "Join",
     prepare: (form) => (form.wifi.value = board.settings.wifi ?? ""),
     submit: ({ wifi, key }) =>
-      change("Saved. The board is joining the network.", [
+      change(`Saved. The board is joining ${wifi.value}.`, [
         [["network", "wifi"], wifi.value],
         [["network", "wifi_password"], key.value || null],
       ]),
@@ -51,9 +51,11 @@ function joinNetwork() {
 }
 
 function drawMore({ address, time, utc }) {
-  const { last_change, has_wifi, wifi } = board.settings;
-  setText("undo-text", LAST_CHANGES[last_change] ?? "There is no change to undo.");
-  $("undo").disabled = !LAST_CHANGES[last_change];
+  const { has_wifi, wifi } = board.settings;
+  const latest = latestChange();
+  const way = latest.startsWith(UNDONE) ? "brings" : "takes";
+  setText("undo-text", latest ? `This ${way} back: “${latest.replace(UNDONE, "")}”` : "There is no change to undo.");
+  $("undo").disabled = !latest;
   $("wifi").hidden = !has_wifi;
   const joined = address ? `On ${wifi}, where this page is at http://${address}` : `Not on ${wifi} yet. If this lasts, check its name and password.`;
   setText("wifi-text", wifi ? joined : "No Wi-Fi network is set.");
@@ -75,7 +77,7 @@ $("siren-test").onclick = () =>
       location.hash = "status"; // The Stop button is there, or the reason why it did not sound.
     },
   });
-$("undo").onclick = action(() => undo(board.settings.revision));
+$("undo").onclick = action(() => undo(latestChange(), board.settings.revision, board.status.undoes_quiet));
 $("join").onclick = joinNetwork;
 $("set-clock").onclick = $("fix-clock").onclick = action(async () => {
   if (!board.status.signed_in && !(await signIn())) throw new Refusal("sign_in");

@@ -101,4 +101,4 @@ function presses(name, done) {
 $("acknowledge").onclick = presses("ack", "Acknowledged.");
 $("stop-siren").onclick = presses("siren_stop", "The siren is stopped.");
 $("silence").onclick = presses("trouble_silence", "The buzzer is silenced.");
-$("end-quiet").onclick = $("end-quiet-here").onclick = presses("quiet", "The quiet time has ended.");
+$("end-quiet").onclick = $("end-quiet-here").onclick = action(() => keepQuiet());

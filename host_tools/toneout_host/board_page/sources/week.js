@@ -45,17 +45,38 @@ function daySummary(windows) {
   return text === "00:00–24:00" ? "All day" : text || "Off";
 }
 
-function linesOf(week) {
-  const alike = new Map();
-  windowsOf(week).forEach((windows, day) => {
-    // Four windows a line keep it within the validator's 100 characters.
-    for (let at = 0; at < windows.length; at += 4) {
-      const times = windows.slice(at, at + 4).map((window) => windowText(window, "-")).join(", ");
-      if (!alike.has(times)) alike.set(times, DAYS.map(() => false));
-      alike.get(times)[day] = true;
-    }
-  });
+// [text, its days as flags] for each different text. `texts` has a list for each day.
+function grouped(texts) {
+  return [...new Set(texts.flat())].map((text) => [text, texts.map((each) => each.includes(text))]);
+}
+
+function daysText(days) {
   const short = (day) => DAYS[day].slice(0, 3);
   const range = ([first, end]) => short(first) + (end - first > 1 ? (end - first > 2 ? "-" : ",") + short(end - 1) : "");
-  return [...alike].map(([times, days]) => `${runsOf(days).map(range)} ${times}`);
+  return runsOf(days).map(range).join();
+}
+
+const daysInWords = (days) => (days.every(Boolean) ? "Every day" : daysText(days).replaceAll(",", ", ").replaceAll("-", " to "));
+
+// The times at which the siren is held back, each said of the day on which it begins.
+function quietInWords(week) {
+  const first = week.indexOf(1);
+  if (first < 0) return ["The siren is quiet all week."];
+  const texts = DAYS.map(() => []);
+  for (const run of runsOf(week.map((_, minute) => !week[(first + minute) % WEEK]))) {
+    const [start, end] = run.map((minute) => minute + first);
+    const later = dayOf(end - 1) - dayOf(start);
+    const lastDay = DAYS[dayOf(end - 1) % 7];
+    const until = !later ? clockText(end) : end % DAY ? clockText(end) + (later > 1 ? " on " + lastDay : " the next day") : "the end of " + lastDay;
+    const text = `from ${clockText(start)} until ${until}`.replaceAll("00:00", "midnight");
+    texts[dayOf(start) % 7].push(later || end - start < DAY ? text : "all day");
+  }
+  const lines = grouped(texts).map(([text, days]) => `${daysInWords(days)}: quiet ${text}.`);
+  return lines.length ? lines : ["The siren may sound at every hour."];
+}
+
+function linesOf(week) {
+  // Four windows a line keep it within the validator's 100 characters.
+  const inFours = (windows) => windows.flatMap((_, at) => (at % 4 ? [] : windows.slice(at, at + 4).map((window) => windowText(window, "-")).join(", ")));
+  return grouped(windowsOf(week).map(inFours)).map(([times, days]) => `${daysText(days)} ${times}`);
 }
