@@ -33,8 +33,9 @@ _STORE_FIRST = ("siren", "knox_")
 
 def _unload_validator() -> None:
     """Free the memory of the validator, which is large and rarely needed."""
-    for module in ("control", "store.validate", "store.sections", "store.section", "store.hours", "store.settings"):
-        unload("toneout." + module)
+    unload("toneout.control")
+    for module in "validate sections section week hours dates spelling settings".split():  # noqa: SIM905
+        unload("toneout.store." + module)
 
 
 class App:

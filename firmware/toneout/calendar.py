@@ -1,10 +1,16 @@
 """Dates and siren hours. A local minute counts wall-clock minutes from 1970-01-01 00:00, and stays a small int."""
 
+from toneout.compat import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.interfaces.config import DateRule, Hours, Window
 
 DAY = 1440
+# A date is the digits yyyymmdd, or mmdd for every year. A day that moves is negative: the digits of its month, its week
+# (0 for the last) and its weekday, or else EASTER. One that lies n days after such a day adds (100 + n) * SHIFTED.
+EASTER = const(1300)
+SHIFTED = const(10_000)
 
 
 def date_of(day: int) -> "tuple[int, int, int]":
@@ -21,12 +27,27 @@ def weekday_of(day: int) -> int:
     return (day + 3) % 7
 
 
+def date_in(rule: int, year: int) -> int:
+    """The digits mmdd of a moving day in a year from 1970 to 2099. Any other date is returned as it is."""
+    if rule > 0:
+        return rule
+    shift, rule = divmod(-rule, SHIFTED)
+    month, week, weekday = rule // 100, rule // 10 % 10, rule % 10
+    if rule == EASTER:
+        # Gauss's rule: the Sunday after the full moon that falls this many days after March 21.
+        moon = (19 * (year % 19) + 24) % 30
+        month, weekday, skip = 3, 6, 21 + moon - (moon > 27)
+    else:
+        month, skip = month + (not week), 7 * week - 7  # The last is a week before the next month's first.
+    year, month = divmod(year * 12 + month - 3, 12)
+    day = 365 * year + year // 4 + (153 * month + 2) // 5 - 719_483 + skip
+    _, month, date = date_of(day + (weekday - weekday_of(day)) % 7 + (shift and shift - 100))
+    return month * 100 + date
+
+
 def _covers(first: int, last: int, day: int) -> bool:
     year, month, date = date_of(day)
-    if first < 0:
-        # A weekday of a month, as -(month, week, weekday) in decimal digits; week 0 is the month's last.
-        week = 0 if first == -(month * 100 + weekday_of(day)) and date_of(day + 7)[1] != month else (date + 6) // 7
-        return first == -(month * 100 + week * 10 + weekday_of(day))
+    first, last = date_in(first, year), date_in(last, year)
     today = month * 100 + date + (year * 10_000 if first > 9999 else 0)
     return first <= today <= last if first <= last else today >= first or today <= last
 

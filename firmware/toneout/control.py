@@ -4,7 +4,7 @@ import gc
 
 from toneout.compat import MICROPYTHON, cast, const
 from toneout.store import LINK_KEYS
-from toneout.store.validate import validate
+from toneout.store.validate import for_the_page, validate
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -59,16 +59,16 @@ def load(app: "Configurable", setup: "Setup | None") -> "tuple[Config, str]":
     raise ValueError("no usable settings: " + fault)
 
 
-def _validate_beside_the_decoder(app: "Configurable", setup: "Setup") -> "tuple[Config, list[Problem]]":
+def _validate_beside_the_decoder(app: "Configurable", setup: "Setup") -> "tuple[Config, list[Problem], list[Problem]]":
     """Validate without fragmenting the heap, which could leave no piece large enough to open a file."""
     if not MICROPYTHON:
-        return validate(setup, app.carry_on, app.config["pages"])[:2]
+        return validate(setup, app.carry_on, app.config["pages"])
     gc.collect()
     spare = bytearray(_SPARE_BYTES)
     usual = gc.threshold()
     gc.threshold(gc.mem_free() // 5)
     try:
-        return validate(setup, app.carry_on, app.config["pages"])[:2]
+        return validate(setup, app.carry_on, app.config["pages"])
     finally:
         gc.threshold(usual)
         del spare
@@ -83,7 +83,8 @@ def reconfigure(app: "Configurable", document: "Document", source: str, setup: "
     if setup is None:
         return [((), "there are no stored settings to change")]
     setup["document"], setup["changed_on_board"] = document, True
-    config, problems = _validate_beside_the_decoder(app, setup)
+    config, problems, warnings = _validate_beside_the_decoder(app, setup)
+    setup["warnings"] = for_the_page(warnings)
     if not problems:
         # The host makes the zone's table and picks the county's profile, so the board cannot follow a change of these.
         for key in ("timezone", "county"):

@@ -69,7 +69,7 @@ def test_the_table_passes_nothing_to_the_terminal(command, tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (["--since", "1/2/2027"], "year-month-day"),
+        (["--since", "13/13/2027"], "year-month-day"),
         (["--since", "2027-02-01", "--until", "2027-01-01"], "is after"),
         (["--timezone", "Eastern"], "America/New_York"),
         (["--event", "sirne"], 'did you mean "siren"'),

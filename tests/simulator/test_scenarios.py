@@ -97,7 +97,7 @@ def test_words_and_times_may_be_typed_loosely(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("2027-01-12T", "1/12/2027 ", "line 2: at must be a time such as"),
+        ("2027-01-12T", "13/13/2027 ", "line 2: at must be a time such as"),
         ("true }]", "true }]\n[settings.siren]\nhuors = []", r"s.toml, line 7: \[settings.siren\] huors is not"),
     ],
 )

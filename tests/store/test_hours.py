@@ -66,7 +66,7 @@ def test_other_shapes(text, expected):
         ("Wensday 07:00-22:00", 'did you mean "wednesday"'),
         ("S 07:00-22:00", "cannot read"),
         ("Mon 07:00", "start and an end"),
-        ("Mon 07:00-22:00 Tue 08:00-20:00", "own quotes"),
+        ("Mon 07:00-22:00 Tue", "own quotes"),
         ("", "empty"),
         (7, "in quotes"),
     ],

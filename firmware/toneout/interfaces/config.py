@@ -275,6 +275,7 @@ class Setup(TypedDict, total=False):
     profile: Document | None  # the county's file
     zone: dict[str, list[int]] | None
     board: Board | None
+    warnings: list[Problem]  # for the page
     changed_on_board: bool
     last_change: str
     last_words: str  # the page's description of that change

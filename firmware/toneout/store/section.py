@@ -187,11 +187,21 @@ class Section:
         self, key: str, parse: "Callable[[object], list[_T]]", most: int, required: bool = False
     ) -> "tuple[_T, ...] | None":
         """All that `parse` makes of each line of a list, or None if there is no list."""
+        return self.doubted_lines(key, lambda line, _: parse(line), most, required)
+
+    def doubted_lines(
+        self, key: str, parse: "Callable[[object, list[str]], list[_T]]", most: int, required: bool = False
+    ) -> "tuple[_T, ...] | None":
+        """Like `lines`. `parse` also gets a list for its doubts about the line, and the first becomes a warning."""
         values = self.items(key, most, required)
         found = []
         for i, value in enumerate(values or ()):
+            doubts: list[str] = []
+            self.breathe()
             try:
-                found.extend(parse(value))
+                found.extend(parse(value, doubts))
+                if doubts:
+                    self.warn((key, i), "%s: %s" % (shown(value), doubts[0]))
             except ValueError as error:
                 self.refuse((key, i), "%s: %s" % (shown(value), error))
         return None if values is None else tuple(found)

@@ -30,6 +30,12 @@ def overlay(profile: "Mapping[str, Json]", document: "Mapping[str, Json]") -> "d
     return merged
 
 
+def for_the_page(warnings: "list[Problem]") -> "list[Problem]":
+    """The warnings that are stored with the settings, since a running board has no room to keep or to remake them."""
+    shown = "siren whistle page speakers output alert supervision network"
+    return [warning for warning in warnings if warning[0] and warning[0][0] in shown.split()][:8]
+
+
 def _read(name: str, root: Section, config: "Mapping[str, object]", board: "Board | None") -> object:
     module = "toneout.store.sections." + name
     root.breathe()
@@ -63,7 +69,8 @@ def validate(
     root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe)
     for name in _ALWAYS:
         _read(name, root, config, board)
-    unload("toneout.store.hours")
+    for name in ("week", "hours", "dates", "spelling"):
+        unload("toneout.store." + name)
     for keys in _OPTIONAL:
         root.asked.extend(keys)
         name = keys[0]

@@ -7,8 +7,6 @@ from typing import Annotated
 
 import typer
 
-from toneout_host.errors import InputError
-
 
 def run(
     station: Annotated[Path, typer.Argument(metavar="STATION", help="The station file. The bench never changes it.")],
@@ -35,16 +33,13 @@ def run(
     """
     import asyncio
 
-    from toneout_host.bench.console import read_time
     from toneout_host.bench.rig import Rig
     from toneout_host.bench.server import open_port, serve
+    from toneout_host.simulator.start import read_start
     from toneout_host.stations.station_file import load_station
 
-    try:
-        start = read_time(at)
-    except InputError as error:
-        raise InputError(f"--at: {error}") from None
     station_file = load_station(station)
+    start = read_start(at, station_file)
     for warning in station_file.warnings:
         print(warning, file=sys.stderr)
 

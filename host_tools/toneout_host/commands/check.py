@@ -13,24 +13,19 @@ def run(
     board: Annotated[str | None, typer.Option(help="Also check the pins against this board.")] = None,
 ) -> None:
     """Check a station file, and show its pages and the week's siren hours."""
-    from toneout_host.stations import summary
-    from toneout_host.stations.confusable import confusions
+    from toneout_host.stations import named_days, summary
+    from toneout_host.stations.advice import advice
     from toneout_host.stations.listen_settings import relay_lines
 
     station_file = load_station(station, board)
     config = station_file.config
-    toned = [index for index, page in enumerate(config["pages"]) if page.tones]
-    warnings = station_file.warnings + [
-        station_file.place(("page", toned[max(one, other)], "tones"), f"can be confused: {sentence}")
-        for one, other, sentence in confusions([config["pages"][index] for index in toned], config["receiver"])
-    ]
-    if "siren" in station_file.setup["document"] and not (config["whistles"] or any(p.siren for p in config["pages"])):
-        warnings.append(station_file.place(("siren",), "is set up, but no [[page]] has siren = true"))
+    named = station_file.setup["document"].get("siren", {}).get(named_days.KEY)
+    warnings = station_file.warnings + advice(station_file)
 
     print(f"{config['name']} ({', '.join(filter(None, (config['timezone'], config['county'])))})\n\nPages")
     print("\n".join("  " + line for line in summary.page_lines(config)))
     print("\nSiren hours (each mark is half an hour: # may sound, + for part of it, . held back)")
-    print("\n".join("  " + line for line in summary.week_grid(config["siren"])))
+    print("\n".join("  " + line for line in summary.week_grid(config["siren"], named)))
     print("\n".join("  " + line for line in summary.siren_lines(config)))
     for title, lines in (
         ("Whistles", summary.whistle_lines(config)),

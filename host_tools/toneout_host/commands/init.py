@@ -1,5 +1,7 @@
 """`toneout init`."""
 
+import re
+import secrets
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +11,19 @@ from toneout.store.section import shown, suggest
 from toneout_host.errors import InputError
 from toneout_host.paths import SEEDS
 from toneout_host.stations.counties import county_names
+
+
+def _without_knox(text: str) -> str:
+    """An example's Knox code is public. Its table becomes a remark, with a code that nobody else has."""
+
+    def remarked(table: re.Match[str]) -> str:
+        code = f"{secrets.randbelow(10**7):07}"
+        lines = re.sub(r"(?m)^code = .*", f'code = "{code}"  # drawn at random for this file; keep it secret', table[0])
+        return "# For a Knox key, remove the # from these lines and agree on the code with dispatch.\n" + "".join(
+            f"# {line}\n" for line in lines.splitlines()
+        )
+
+    return re.sub(r"(?m)^\[\[knox\]\].*\n(?:\w.*\n?)*", remarked, text)
 
 
 def run(
@@ -24,9 +39,10 @@ def run(
         station /= "station.toml"
     try:
         with station.open("x", encoding="utf-8") as file:
-            file.write(text)
+            file.write(_without_knox(text))
     except FileExistsError:
         raise InputError(f"{station}: there is such a file already, and it was left alone; give another name") from None
     except OSError as error:
         raise InputError(f"{station}: {error.strerror}") from None
     print(f"Wrote {station}. Put in your own name, time zone and tones, then run: toneout check {station}")
+    print("Its codes are examples, and the station answers to them until you change or delete them.")

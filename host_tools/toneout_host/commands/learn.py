@@ -49,4 +49,8 @@ def run(
         ]
     source = recordings[0].name if len(recordings) == 1 else f"{len(recordings)} recordings"
     print_pages(source, codes, listing.remarks, "pick yours with --match")
+    if codes:
+        print(
+            f"{source}: if your file came from toneout init, delete its example [[page]] tables too.", file=sys.stderr
+        )
     raise typer.Exit(InputError.status if failures else 0)

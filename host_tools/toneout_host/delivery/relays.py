@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from functools import cached_property
 
 from toneout.calendar import within
-from toneout.store.hours import read_hours
 from toneout.store.section import REQUIRED, Section, shown, suggest
 from toneout.store.sections.network import events_of
+from toneout.store.week import read_week
 from toneout_host.delivery.services import Service, service_of
 
 DEFAULT_EVENTS = ("incident.new", "incident.retone", "incident.upgraded", "incident.cancelled")
@@ -95,7 +95,7 @@ def read_relays(
             stations(section) if stations else (),
             events_of(section, events, " county" if stations else ""),
             _codes(section, codes),
-            section.lines("hours", read_hours, 28),
+            read_week(section, "hours", 28),
             section.flag("voice", True),
         )
         if relay.hours == ():

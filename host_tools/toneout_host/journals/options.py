@@ -16,7 +16,9 @@ _SOURCE_HELP = (
 Source = Annotated[Path | None, typer.Argument(metavar="[FILE_OR_FOLDER]", help=_SOURCE_HELP)]
 Data = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder that toneout listen was given.")]
 Port = Annotated[str | None, typer.Option("--port", metavar="PORT", help=PORT_HELP)]
-Since = Annotated[str | None, typer.Option(metavar="DATE", help="The first day to include, such as 2027-01-01.")]
+Since = Annotated[
+    str | None, typer.Option(metavar="DATE", help="The first day to include, such as 2027-01-01 or Jan 1.")
+]
 Until = Annotated[str | None, typer.Option(metavar="DATE", help="The last day to include.")]
 Timezone = Annotated[str | None, typer.Option(metavar="ZONE", help="Show times in this zone, not the station's.")]
 

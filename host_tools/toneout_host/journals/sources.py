@@ -1,7 +1,7 @@
 """Gets a journal's events from a board, from a copy of its folder or from a saved file, each with a local `time`."""
 
 from collections.abc import Iterator
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, datetime, tzinfo
 from pathlib import Path
 
 from rich.console import Console
@@ -14,6 +14,7 @@ from toneout_host.device.connection import Connection, connect
 from toneout_host.errors import InputError, ToolError
 from toneout_host.journals.saved import read_saved
 from toneout_host.stations import zones
+from toneout_host.stations.typed_times import read_day
 from toneout_host.store.memory_files import MemoryFiles
 from toneout_host.text_file import read_bytes
 from toneout_host.timeline import Event
@@ -89,11 +90,19 @@ def _zone(name: str | None) -> tzinfo | None:
     return zone
 
 
-def _day(text: str | None, option: str) -> str | None:
-    try:
-        return date.fromisoformat(text.strip()).isoformat() if text is not None else None
-    except ValueError:
-        raise InputError(f"{option} takes a date as year-month-day, such as 2027-01-31, not {text!r}") from None
+def _days(since: str | None, until: str | None, zone: tzinfo | None) -> list[str | None]:
+    """As ISO dates. Only the station's zone can tell whether 1/2/2027 is in January."""
+    days: list[str | None] = []
+    for option, text in (("--since", since), ("--until", until)):
+        try:
+            month_first = text is not None and zones.month_first(str(zone))
+            days.append(None if text is None else read_day(text, month_first, datetime.now(zone).date()).isoformat())
+        except ValueError as error:
+            wanted = 'a date such as "Jan 31 2027", or year-month-day such as 2027-01-31'
+            raise InputError(f"{option} takes {wanted}, not {text!r}: {error}") from None
+    if days[0] and days[1] and days[0] > days[1]:
+        raise InputError(f"--since {days[0]} is after --until {days[1]}")
+    return days
 
 
 def local_time(event: Event, zone: tzinfo | None) -> str | None:
@@ -122,9 +131,9 @@ def load(
     source: Path | None, port: str | None, timezone: str | None, since: str | None, until: str | None
 ) -> list[Event]:
     """The events that the commands' common options ask for, oldest first."""
-    zone, since, until = _zone(timezone), _day(since, "--since"), _day(until, "--until")
-    if since and until and since > until:
-        raise InputError(f"--since {since} is after --until {until}")
+    zone = _zone(timezone)
+    if zone or not any("/" in text for text in (since, until) if text):
+        _days(since, until, zone)  # A slip is named before the board is read, which takes a while.
     if source and port:
         raise InputError("give a file or folder, or --port, but not both")
     if source and not source.is_dir():
@@ -132,6 +141,7 @@ def load(
     else:
         events, own_zone = _from_folder(source) if source else _from_board(port)
         zone = zone or zones.find_zone(own_zone or "")
+    since, until = _days(since, until, zone)
     for event in events:
         event["time"] = local_time(event, zone)
     return list(_between(events, since, until)) if since or until else events

@@ -8,10 +8,19 @@ from toneout.store.section import shown
 from toneout_host.errors import InputError
 from toneout_host.stations import zones
 from toneout_host.stations.station_file import StationFile
+from toneout_host.stations.typed_times import read_local_time
 
 MAX_SECONDS = 400 * 86_400
 _EXAMPLES = '"2027-01-12 3am", "Saturday 23:30", "7am" or "unknown"'
 _EVERY_DAY = 0b1111111
+
+
+def _typed(text: str, station: StationFile, now: datetime, place: str) -> datetime:
+    try:
+        return read_local_time(text, zones.month_first(station.config["timezone"]), now)
+    except ValueError as error:
+        wanted = f"a time such as 2027-03-14T01:59:00, {_EXAMPLES}"
+        raise InputError(f"{place} must be {wanted}, not {shown(text)}: {error}") from None
 
 
 def read_start(text: str | None, station: StationFile, place: str = "--at") -> datetime | None:
@@ -30,7 +39,7 @@ def read_start(text: str | None, station: StationFile, place: str = "--at") -> d
         else:
             start = datetime.fromisoformat(padded)
     except ValueError:
-        raise InputError(f"{place} must be a time such as 2027-03-14T01:59:00, or unknown, not {shown(text)}") from None
+        start = now if text.lower() == "now" else _typed(text, station, now, place)
     if not zones.FIRST_YEAR <= start.year <= zones.LAST_YEAR:
         raise InputError(f"{place} must lie in the years {zones.FIRST_YEAR} to {zones.LAST_YEAR}")
     if start.tzinfo:

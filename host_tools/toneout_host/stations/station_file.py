@@ -9,15 +9,17 @@ from pathlib import Path
 from typing import Any
 
 from toneout.store.section import Section, shown, suggest
-from toneout.store.validate import FORMAT, validate
+from toneout.store.sections.page import frequencies_in
+from toneout.store.validate import FORMAT, for_the_page, validate
 from toneout_host.board_page.password import seal
 from toneout_host.errors import InputError
-from toneout_host.stations import listen_settings, toml_places, zones
+from toneout_host.stations import listen_settings, named_days, pager_codes, toml_places, zones
 from toneout_host.stations.boards import load_board
 from toneout_host.stations.counties import county_names, load_profile
 from toneout_host.text_file import typed_file
 
 MAX_BYTES = 64 * 1024
+_MOST_EXCEPTIONS = 24  # The validator refuses a longer list.
 Remark = tuple[toml_places.Path, str]
 # What a word processor or a web page leaves in copied text, where TOML wants plain marks and spaces.
 _SPACES = {
@@ -147,6 +149,36 @@ def _host_parts(document: dict[str, Any], board: str | None, problems: list[Rema
     return parts
 
 
+def _spell_named_days(document: dict[str, Any], problems: list[Remark]) -> None:
+    """Store the plain dates of each exception that a board could not read as typed."""
+    siren = document.get("siren")
+    if not isinstance(siren, dict):
+        return
+    if siren.pop(named_days.KEY, None) is not None:
+        problems.append((("siren", named_days.KEY), "is not a known setting"))
+    lines = siren.get("exceptions")
+    for index, typed in enumerate(lines[:_MOST_EXCEPTIONS] if isinstance(lines, list) else [lines]):
+        try:
+            if isinstance(typed, str) and (plain := named_days.plain_line(typed, _station_key(document, "timezone"))):
+                siren.setdefault(named_days.KEY, {})[typed] = plain
+        except ValueError as error:
+            problems.append((("siren", "exceptions", index), f"{shown(typed)}: {error}"))
+
+
+def _explained(document: dict[str, Any], path: toml_places.Path, cause: str) -> str:
+    """The validator's cause, with what only the host can add to it."""
+    if len(path) == 1 and cause == "is not a known setting":
+        return cause + suggest(str(path[0]), listen_settings.KEYS)
+    if path == ("station", "timezone") and (zone := _station_key(document, "timezone")):
+        return f"{shown(zone)} {zones.unknown(zone[:60])}"
+    if path[:1] == ("page",) and path[2:] == ("tones",) and cause.endswith("reed number?"):
+        typed = document["page"][path[1]]["tones"]
+        numbers = frequencies_in(" ".join(map(str, typed)) if isinstance(typed, list) else str(typed))
+        if question := pager_codes.question(numbers or ()):
+            return f"{cause.partition(';')[0]}. {question}"
+    return cause
+
+
 def parse_station(
     text: str,
     name: str = "station.toml",
@@ -164,21 +196,20 @@ def parse_station(
     problems: list[Remark] = []
     # Taken out before the setup is made: a relay's address is a secret, and a setup is stored and sent to boards.
     for_listen = {key: document.pop(key) for key in listen_settings.KEYS if key in document}
+    _spell_named_days(document, problems)
     setup = {"format": FORMAT, "document": document, **_host_parts(document, board, problems)}
     config, refused, warnings = validate(setup)
     codes = listen_settings.page_names(document)
     listen = listen_settings.read_listen_settings(Section(for_listen, (), problems, warnings), codes)
-    zone = _station_key(document, "timezone")
-    for path, cause in refused:
-        if len(path) == 1 and cause == "is not a known setting":
-            cause += suggest(str(path[0]), listen_settings.KEYS)
-        guess = path == ("station", "timezone") and zone and zones.meant(zone[:60])
-        problems.append((path, f'{shown(zone)} is not a known time zone; did you mean "{guess}"?' if guess else cause))
+    said = {path for path, _ in problems}
+    problems += [(path, _explained(document, path, cause)) for path, cause in refused if path not in said]
     strays = under_remarked_headings(name, plain)
     if problems:
         raise InputError("\n".join(place(problems) if place else placed(name, plain, problems) + strays))
-    if zone.strip().upper() in ("EST", "MST"):
-        warnings.append((("station", "timezone"), f'has no summer time; did you mean "{zones.meant(zone)}"?'))
+    if stored := for_the_page(warnings):
+        setup["warnings"] = stored
+    if doubt := zones.doubt(config["timezone"]):
+        warnings.append((("station", "timezone"), doubt))
     seal(document)
     return StationFile(name, plain, setup, config, placed(name, plain, warnings) + strays, listen)
 

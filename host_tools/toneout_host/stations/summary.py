@@ -3,42 +3,23 @@
 import calendar
 from typing import Any
 
-from toneout.calendar import DAY, windows_on, within
+from toneout.store.dates import read_exception
+from toneout.store.sections.siren import LONGEST_DATES
 from toneout_host.signals.tone_tables import standard_name
+from toneout_host.stations import week
 from toneout_host.stations.coded_pages import sent_as
 
-_MONDAY = 4  # In days since 1970-01-01, which was a Thursday.
 _WEEKS = ("last", "first", "second", "third", "fourth")
 _SIREN = {False: "no siren", True: "siren within hours", "always": "siren at every hour"}
 
 
-def _windows(windows: tuple[tuple[int, int], ...]) -> str:
-    def clock(minute: int) -> str:
-        return "24:00" if minute == DAY else f"{minute // 60 % 24:02}:{minute % 60:02}"
-
-    spans = [f"{clock(start)}-{clock(end)}{' (next day)' * (end > DAY)}" for start, end in sorted(windows)]
-    return ", ".join(spans) or "off"
-
-
-def _date(digits: int) -> str:
-    if digits < 0:
-        week = _WEEKS[-digits // 10 % 10]
-        return f"{week} {calendar.day_name[-digits % 10]} of {calendar.month_name[-digits // 100]}"
-    year = f" {digits // 10_000}" if digits > 9999 else ""
-    return f"{calendar.month_abbr[digits // 100 % 100]} {digits % 100}{year}"
-
-
-def week_grid(siren: dict[str, Any]) -> list[str]:
-    lines = ["     " + "".join(f"{hour:<6}" for hour in range(0, 24, 3)).rstrip()]
-    for day in range(_MONDAY, _MONDAY + 7):
-        allowed = [within(day * DAY + minute, siren["hours"]) for minute in range(DAY)]
-        halves = [allowed[start : start + 30] for start in range(0, DAY, 30)]
-        cells = "".join("#" if all(half) else "+" if any(half) else "." for half in halves)
-        lines.append(f"{calendar.day_abbr[day - _MONDAY]}  {cells}  {_windows(windows_on(day, siren['hours']))}")
-    for first, last, windows in siren["exceptions"]:
-        dates = _date(first) + (f" to {_date(last)}" if last != first else "")
-        lines.append(f"Except {dates}{', every year' * (first < 10_000)}: {_windows(windows)}")
-    return lines
+def week_grid(siren: dict[str, Any], named: dict[str, str] | None = None) -> list[str]:
+    """The week, its quiet times and its exceptions. `named` has the plain dates of the lines that name a day."""
+    typed = {
+        rule: words for words, plain in (named or {}).items() for rule in read_exception(plain, None, LONGEST_DATES)
+    }
+    hours = siren["hours"]
+    return week.grid(hours) + week.quiet_lines(hours) + week.exception_lines(siren["exceptions"], hours, typed)
 
 
 def night_rules(siren: dict[str, Any]) -> list[str]:
@@ -61,6 +42,8 @@ def _pattern(siren: dict[str, Any], name: str) -> str:
 def siren_lines(config: dict[str, Any]) -> list[str]:
     """The siren's other rules, which are printed below the grid of the week."""
     siren, lines = config["siren"], []
+    if not any(page.siren for page in config["pages"]):
+        lines.append("No code sounds the siren: none has siren = true.")
     for page in config["pages"]:
         if page.siren is True and (hours := getattr(page, "hours", None)) is not None:
             lines.append(f"{page.name} has hours of its own:")
@@ -90,7 +73,7 @@ def siren_lines(config: dict[str, Any]) -> list[str]:
 
 def _moments(moments: tuple[tuple[int, int], ...]) -> str:
     def when(days: int, minute: int) -> str:
-        weeks = " and ".join(_WEEKS[week] for week in (1, 2, 3, 4, 0) if days >> 7 + week & 1)
+        weeks = " and ".join(_WEEKS[nth] for nth in (1, 2, 3, 4, 0) if days >> 7 + nth & 1)
         names = ",".join(calendar.day_abbr[day] for day in range(7) if days >> day & 1)
         return f"{f'{weeks} {names} of the month' if weeks else names} {minute // 60:02}:{minute % 60:02}"
 

@@ -60,6 +60,9 @@ def _settings(site: "SiteState", setup: "Setup") -> "Iterator[str]":
         "has_wifi": cast("Board", setup.get("board") or {}).get("network", "wifi") == "wifi",
         "wifi": document.get("network", {}).get("wifi"),
         "hours": config["siren"]["hours"],
+        "exceptions": config["siren"]["exceptions"],
+        "whistles": config["whistles"],
+        "warnings": setup.get("warnings", ()),
         "unless": [config["siren"][key] for key in ("unanswered_ms", "retoned", "types")],
     }
     cast("dict[str, object]", setup).clear()  # Frees memory: the board's file and the zone's table are large.

@@ -147,6 +147,14 @@ def read(root: Section, config: "Config", board: "Board | None") -> "NetworkSett
         network.refuse("wifi", "is longer than the 32 bytes that Wi-Fi allows")
     if password and not (wifi and 8 <= len(password.encode()) <= 64):
         network.refuse("wifi_password", "must have 8 to 64 characters" if wifi else "needs a wifi name beside it")
+    for key, text in (("wifi", wifi), ("wifi_password", password)):
+        # Phones and word processors put these in unasked. They may be right, so they are not changed.
+        if text and text != text.strip():
+            network.warn(key, "begins or ends with a space; take it out unless the router has it too")
+        elif text and any("\u2010" <= c <= "\u201f" or c == "\xa0" for c in text):
+            network.warn(
+                key, "has a curly apostrophe or quote, a long dash or a special space; most routers have plain ones"
+            )
     if board and not board.get("network"):
         needs_network(network, config, board)
     elif board and wifi and board["network"] != "wifi":

@@ -1,9 +1,9 @@
 """[speakers], [lights] and [[output]], and the table of every output with its role and longest on-time."""
 
 from toneout.station.lights import LAMPS
-from toneout.store.hours import read_hours
 from toneout.store.section import Section
 from toneout.store.sections.siren import CALL_TYPES
+from toneout.store.week import read_week
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def read(root: Section, config: "Config", board: "Board | None") -> None:
         "open_ms": open_ms,
         "longest_ms": longest_ms,
         "quiet_ms": speakers.duration_ms("quiet_seconds", 15, 2, 120),
-        "monitor": speakers.lines("monitor_hours", read_hours, 14) or (),
+        "monitor": read_week(speakers, "monitor_hours", 14) or (),
         "mute_ms": speakers.duration_ms("mute_minutes", 60, 1, 720),
     }
     shared = {
@@ -58,6 +58,6 @@ def read(root: Section, config: "Config", board: "Board | None") -> None:
         owner = output.choice("company", None, config["companies"])
         on = output.choice("on", "page", ("page", "acknowledged", "responding"))
         types = output.choices("types", CALL_TYPES, CALL_TYPES)
-        timed.append((name, on, owner, types, output.lines("hours", read_hours, 7)))
+        timed.append((name, on, owner, types, read_week(output, "hours", 7)))
     config["outputs"] = outputs
     config["timed"] = tuple(timed)

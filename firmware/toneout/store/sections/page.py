@@ -3,10 +3,10 @@
 from collections import namedtuple
 
 from toneout.compat import cast
-from toneout.store.hours import read_hours
 from toneout.store.section import Section, shown
 from toneout.store.sections.siren import CALL_TYPES
 from toneout.store.sections.station import HIGHEST_HZ, LOWEST_HZ
+from toneout.store.week import read_siren_hours
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -42,15 +42,40 @@ FullPage = namedtuple(
 _SENT_AS = ("tones", "dtmf", "mdc", "input")
 
 
+def frequencies_in(text: str) -> "list[float] | None":
+    """The numbers of "600.9/832.5", "1,153.4 Hz" or "600,9 - 832,5", or None if the text holds anything else."""
+    text = text.lower()
+    for mark in "hz and then / ; & + - \u2013".split():  # noqa: SIM905
+        text = text.replace(mark, " ")
+    numbers: list[str] = []
+    for word in text.replace("\xa0", " ").split():
+        before = ""
+        for part in word.split(","):
+            if len(before) == 1 and len(part.split(".")[0]) == 3:
+                part = numbers.pop() + part  # The comma marks thousands.
+            elif before.isdigit() and 0 < len(part) < 3:
+                part = numbers.pop() + "." + part
+            numbers += [part] * bool(part)
+            before = part
+    if len(text) > 80 or not all(n.strip(".") and not n.strip("0123456789.") and n.count(".") < 2 for n in numbers):
+        return None
+    return [float(number) if "." in number else int(number) for number in numbers] or None
+
+
 def _tones(page: Section) -> tuple[int, ...]:
-    values = cast("list[float] | None", page.items("tones", 8, True))
-    if values is None:
+    typed = page.items("tones", 8, True)
+    if typed is None:
         return ()
+    values: list[float] = []
+    for value in typed:
+        values += (isinstance(value, str) and frequencies_in(value)) or [cast("float", value)]
     for i, hz in enumerate(values):
         if type(hz) not in (int, float):
-            page.refuse("tones", "must be numbers without quotes, as in [600.9, 832.5], not " + shown(hz))
+            page.refuse("tones", "must be frequencies, as in [600.9, 832.5], not " + shown(hz))
         elif not LOWEST_HZ <= hz <= HIGHEST_HZ:
-            hint = "; write decimals with a point" if 0 <= hz < 100 else ""
+            hint = "; write decimals with a point, and no comma in a number" if 0 <= hz < 100 else ""
+            if type(hz) is int and 100 <= hz < LOWEST_HZ:
+                hint = "; is it a cap code or a reed number?"
             if HIGHEST_HZ < hz <= HIGHEST_HZ * 10:
                 hint = "; did you mean %.1f?" % (hz / 10)
             page.refuse("tones", "%s is outside %d to %d Hz%s" % (shown(hz), LOWEST_HZ, HIGHEST_HZ, hint))
@@ -122,9 +147,9 @@ def read(root: Section, config: "Config", board: "Board | None") -> None:
         call_type = page.choice("type", "fire", CALL_TYPES)
         timing = timings.setdefault(timing, timing)
         priority = page.whole("priority", 1, 1, 3)
-        hours = page.lines("hours", read_hours, 28)
+        hours = read_siren_hours(page)
         if hours is not None and siren is not True:
-            page.warn("hours", "has no effect without siren = true")
+            page.warn("hours" if "hours" in page.table else "quiet_hours", "has no effect without siren = true")
         fields = (name, tones, timing, kind, siren, pattern, company, call_type, priority, gap_ms)
         new = Page(*fields) if hours is None and not signal else FullPage(*(fields + (hours, signal)))
         pages.append(running[running.index(new)] if new in running else new)

@@ -18,6 +18,7 @@ _BUTTONS = (
 _ON_REQUEST = "carrier siren_current knox_key knox_request"
 _FOR_A_COMPANY = "ack responding on_scene in_quarters standby out_of_service"
 _DANGEROUS = ("siren", "knox_release", "ptt")
+_HARMLESS = ("lamp", "indicator", "chime", "speakers", "lights")  # If they come on for a moment.
 _MOST_LEDS = 60  # Interrupts are off for 30 us an LED while the strip is written.
 
 
@@ -109,7 +110,7 @@ def _outputs(wiring: _Wiring, config: "Config", usual: dict[str, int]) -> dict[s
         if found:
             wired[name] = found
             wiring.claim(name, found[0], True, role)
-            if found[1] and role in _DANGEROUS:
+            if found[1] and role not in _HARMLESS:
                 section.warn(name, "is inverted: fit 4.7 kilohms to 3.3 V, or it may come on while the board resets")
         elif wiring.board and not unused and name not in section.table and role not in ("lamp", "indicator", "chime"):
             section.warn(name, "has no pin, so it drives nothing; add %s = <pin> under [pins]" % name)

@@ -1,9 +1,10 @@
 """[incident], [[alert]] and [supervision]: the parts of a county's procedure that reach a station."""
 
 from toneout.compat import cast, const
-from toneout.store.hours import read_hours, read_moment
+from toneout.store.hours import read_moment
 from toneout.store.section import REQUIRED, Section
 from toneout.store.sections.siren import CALL_TYPES
+from toneout.store.week import read_week
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ def _alert(rule: Section) -> "AlertRule":
         rule.number("min_seconds", 0, 0, 60),
         rule.number("max_seconds", 60, 0, 60),
         rule.choice("after", None, ("call", "all_call")),
-        rule.lines("hours", read_hours, 7),
+        read_week(rule, "hours", 7),
         rule.duration_ms("remind_minutes", 0, 0, 60),
         rule.flag("emergency", True),
     )
@@ -74,7 +75,7 @@ def read(root: Section, config: "Config", board: "Board | None") -> None:
         "dead_ms": watch.duration_ms("dead_hours", 24 if audio else 0, 0, 240),
         "stuck_ms": watch.duration_ms("stuck_minutes", 10 if audio else 0, 0, 240),
         "by_voice": watch.flag("test_by_voice"),
-        "tests": watch.lines("tests", read_moment, 7) or (),
+        "tests": watch.doubted_lines("tests", read_moment, 7) or (),
         "test_minutes": watch.whole("test_minutes", 15, 1, 120),
         "skip_when_out": watch.flag("skip_test_when_out"),
         "siren_current": watch.flag("siren_current"),

@@ -9,6 +9,7 @@ from typing import Any
 from toneout.links.web.changes import SHARED, WIFI
 from toneout.store.section import shown
 from toneout_host.board_page.password import matches
+from toneout_host.stations import named_days
 from toneout_host.stations.station_file import parse_toml
 
 Document = dict[str, Any]
@@ -45,9 +46,15 @@ def table_of(document: Document, key: str) -> Document:
     return table if isinstance(table, dict) else {}
 
 
+def as_typed(board: Document) -> Document:
+    """A board's document without the plain dates that were stored beside its named days."""
+    siren = {key: value for key, value in table_of(board, "siren").items() if key != named_days.KEY}
+    return board | {"siren": siren} if siren else board
+
+
 def wanted(file: Document, board: Document, private: bool) -> Document:
     """The file's document with the board's changes. `private` says that `board` has its Wi-Fi settings too."""
-    result = copy.deepcopy(file)
+    result, board = copy.deepcopy(file), as_typed(board)
     for key in SHARED:
         result.pop(key, None)
         if key in board:

@@ -9,7 +9,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from toneout.store.section import shown
 from toneout_host.board_page.password import hashed, matches
-from toneout_host.device.pull.compare import RECEIPT, Document, differences, receipt, table_of, wanted
+from toneout_host.device.pull.compare import RECEIPT, Document, as_typed, differences, receipt, table_of, wanted
 from toneout_host.device.pull.merge import merged
 from toneout_host.device.pull.sources import Pulled
 from toneout_host.errors import InputError, ToolError
@@ -36,7 +36,9 @@ def updated(text: str, name: str, pulled: Pulled) -> tuple[str, list[str]]:
             "If it is the same station, change the name in the file first."
         )
     document = (
-        pulled.document if pulled.whole and not file else wanted(file, _with_password(file, pulled), pulled.whole)
+        as_typed(pulled.document)
+        if pulled.whole and not file
+        else wanted(file, _with_password(file, pulled), pulled.whole)
     )
     changes = differences(file, document)
     if not (changes or pulled.changed):
