@@ -2,6 +2,7 @@
 
 import random
 import re
+from datetime import datetime
 
 import pytest
 from playwright.sync_api import expect
@@ -199,3 +200,51 @@ def test_undo_is_refused_if_another_officer_has_since_set_a_quiet_time(phone, bo
     button(phone, "Undo").tap()
     said(phone, "have changed since")
     assert board.ask("status")[1]["siren"]["quiet_until"] and board.document["siren"]["exceptions"]
+
+
+def test_quiet_hours_named_days_and_tones_as_text_survive_the_phone(phone, firmware, tmp_path):
+    days = ["Christmas off", "Thanksgiving no siren"]
+    text = STATION.replace(HOURS, f'quiet_hours = ["9pm-9am"]\nexceptions = {days}')
+    text = text.replace("[688.3, 767.4]", '"1,153.4 / 767.4 Hz"')
+    with WebBoard(firmware, tmp_path, text) as board:
+
+        def sounds(when):
+            minute = int(datetime.fromisoformat(when + "Z").timestamp()) // 60
+            return board.ask("what-if", {"minute": minute, "page": 0})[1]["why"] == "within_hours"
+
+        board.sign_in()
+        signed_in(phone, board, "Codes")
+        expect(phone.locator("#codes")).to_contain_text("1153.4 / 767.4 Hz")
+        button(phone, "Change Ambulance").tap()
+        save_code(phone, "EMS")
+        assert board.document["page"][1] == {"name": "EMS", "tones": "1,153.4 / 767.4 Hz"}
+
+        go(phone, "Hours")
+        expect(quiet_times(phone)).to_have_text(["Every day: quiet from 21:00 until 09:00 the next day."])
+        expect(phone.locator("#exceptions")).to_contain_text("fourth Thursday of November")
+        add_day(phone, "Easter")
+        add_day(phone, "Christmas Day", "May sound all day")
+        assert board.document["siren"]["quiet_hours"] == ["9pm-9am"]
+        assert [sounds(f"2027-{day}T12:00") for day in ("03-28", "11-25", "12-25")] == [False, False, True]
+
+        phone.evaluate("scrollTo(0, 0)")
+        swipe(phone, "Tuesday 20:00 to", "Tuesday 21:00 to")
+        button(phone, "Save the hours").tap()
+        said(phone, "The hours are saved")
+        assert board.document["siren"]["hours"] == ["Mon,Wed-Sun 09:00-21:00", "Tue 09:00-22:00"]
+        assert board.document["siren"]["exceptions"][-2:] == days and not sounds("2027-11-25T12:00")
+        button(phone, "Undo").tap()
+        said(phone, "Undone: The hours are saved")
+        assert board.document["siren"]["quiet_hours"] == ["9pm-9am"] and "hours" not in board.document["siren"]
+
+
+def test_hours_the_wrong_way_round_are_warned_of(phone, firmware, tmp_path):
+    with WebBoard(firmware, tmp_path, STATION.replace(HOURS, 'hours = ["9pm-9am"]')) as board:
+        signed_in(phone, board, "Hours")
+        expect(phone.get_by_role("list", name="Warnings")).to_contain_text("Warning: siren hours")
+        button(phone, "Exact times").tap()
+        phone.get_by_role("dialog").get_by_label("From").fill("09:00")
+        phone.get_by_role("dialog").get_by_label("Until").fill("21:00")
+        button(phone, "Put in the week").tap()
+        button(phone, "Save the hours").tap()
+        expect(phone.get_by_role("list", name="Warnings")).to_be_hidden()

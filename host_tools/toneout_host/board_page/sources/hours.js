@@ -2,6 +2,7 @@
 
 const HOLIDAYS = {
   "Jan 1": "New Year’s Day",
+  Easter: "Easter",
   "last Monday of May": "Memorial Day",
   "Jul 4": "Independence Day",
   "first Monday of September": "Labor Day",
@@ -160,7 +161,7 @@ $("add-exception").onclick = () =>
       const when = day.value || (yearly.checked ? monthAndDate(date.value) : date.value);
       const others = savedExceptions().filter((line) => line.split(RULE)[0] !== when);
       // The first line for a day wins, and one in somebody's own words may be for this day.
-      const allPlain = others.map((line) => line.split(RULE)[0]).every((each) => dayName(each) !== each);
+      const allPlain = others.map((line) => line.split(RULE)[0]).every((each) => each in HOLIDAYS || dayName(each) !== each);
       others.splice(allPlain ? others.length : 0, 0, `${when} ${rule.value || `${from.value}-${to.value}`}`);
       return saveExceptions(dayName(when) + " is added.", others);
     },
