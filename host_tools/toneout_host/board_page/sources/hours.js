@@ -73,7 +73,7 @@ function exceptionRow(line, index) {
   const [day, rule = ""] = line.split(RULE);
   const said = { off: "Siren off", "all day": "May sound all day", "": "" }[rule] ?? "May sound " + rule.replace("-", "–");
   const name = dayName(day);
-  const meaning = board.settings.document.siren.named_days?.[line]?.join("; ");
+  const meaning = board.settings.document.siren.named_days?.[line];
   const remove = action(() => saveExceptions(name + " is removed.", savedExceptions().filter((_, other) => other !== index)));
   const button = make("button", { class: "small", "aria-label": "Remove " + name, onclick: remove }, "Remove");
   return make("li", {}, twoLines(name, meaning ?? said), button);
