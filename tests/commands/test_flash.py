@@ -9,6 +9,7 @@ import time
 import pytest
 
 from tests.support.outside import pico_w_image
+from tests.support.blank_board import blank_files
 from tests.support.unix_board import STATION, UnixBoard
 from toneout.store.journal import Journal
 from toneout.store.settings import Settings
@@ -60,6 +61,14 @@ def test_a_bare_board_is_recognised_installed_and_set(tmp_path, flash, capsys):
         password = store(board).contents["setup-network.txt"].decode().split()[2]
     printed = capsys.readouterr().out
     assert "ESP32" in printed and "Station 35 is listening" in printed and password in printed
+
+
+def test_a_board_that_a_phone_has_half_set_up_can_be_flashed(tmp_path, flash):
+    with UnixBoard(tmp_path, files=blank_files(arch="x64", network=None) | {"/data/wizard.json": b"{"}) as board:
+        board.run(1)
+        flash(board)
+        assert board.report()["name"] == "Station 35"
+        assert not {"board.json", "wizard.json"} & store(board).contents.keys()
 
 
 def test_an_update_keeps_the_journal_and_the_last_good_settings(tmp_path, flash):

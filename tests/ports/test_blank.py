@@ -1,5 +1,6 @@
 """A board with no settings, on MicroPython: its outputs, who can claim it and when, and what it leaves behind."""
 
+import random
 import socket
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ import pytest
 from tests.support.blank_board import PASSWORD, BlankBoard, blank_files
 from tests.support.unix_board import UnixBoard
 from tests.support.web_board import until
+from toneout.links.web.captive import reply_to
 from toneout_host.signals.tones import page, to_pcm
 
 FIRE = to_pcm(page([600.9, 832.5]))
@@ -190,6 +192,43 @@ def test_a_board_whose_settings_are_damaged_or_lost_is_not_blank(tmp_path, left)
         board.run(1)
         assert "no usable settings" in board.named("crash")[-1]["cause"]
         assert board.hosted is None and board.is_on("trouble") and not board.named("web")
+
+
+def test_a_board_with_a_cable_is_set_up_on_the_stations_network_for_the_same_time(tmp_path):
+    with BlankBoard(tmp_path, blank_files(arch="x64", public_servers=False, network="wiznet5k")) as board:
+        assert board.hosted is None and board.value("air.announced") == "toneout"
+        assert board.ask("status", Host="rebound.example")["error"] == "foreign_site"
+        board.skip(30 * 60)
+        board.run(0.3)
+        with pytest.raises(ConnectionError):
+            board.ask("status")
+        board.hold_button()
+        board.answer_the_least()
+        board.finish()
+        assert board.value("air.announced") == "station-35" and board.ask("status")["name"] == "Station 35"
+
+
+def test_an_esp32_is_set_up_too_and_says_that_its_audio_module_is_missing(tmp_path):
+    with BlankBoard(tmp_path, name="esp32") as board:
+        board.answer_the_least()
+        assert board.hosted and board.ask("status")["codec_missing"]
+        board.finish()
+        assert board.named("boot") and board.hosted is None
+
+
+def test_the_name_server_answers_only_whole_questions():
+    assert reply_to(QUESTION, "192.168.4.1") == (
+        b"\x12\x34\x85\x80\0\1\0\1\0\0\0\0" + QUESTION[12:] + b"\xc0\x0c\0\1\0\1\0\0\0\0\0\4\xc0\xa8\4\1"
+    )
+    ipv6 = QUESTION[:-3] + b"\x1c\0\1"
+    assert reply_to(ipv6 + b"an option", "192.168.4.1")[6:] == bytes(6) + ipv6[12:]
+    assert not any(reply_to(QUESTION[:end], "192.168.4.1") for end in range(len(QUESTION)))
+    assert reply_to(reply_to(QUESTION, "192.168.4.1"), "192.168.4.1") is None
+    chance = random.Random(53)
+    for _ in range(2000):
+        query = bytearray(QUESTION)
+        query[chance.randrange(len(query))] = chance.randrange(256)
+        assert (reply_to(bytes(query), "192.168.4.1") or query)[:2] == query[:2]
 
 
 def test_a_blank_board_with_no_network_rests_and_flashes(tmp_path):

@@ -21,7 +21,7 @@ ROUTERS = {"Firehouse": ("wifi-secret-1", "wpa2", True)}
 
 def blank_files(name="pico2_w", **facts):
     station, store = parse_station(STATION, board=name), MemoryFiles()
-    write_document(store, "board.json", station.setup["board"])
+    write_document(store, "board.json", station.setup["board"] | facts)
     return program_files(station, **facts) | {"/data/board.json": store.contents["board.json"]}
 
 
@@ -34,14 +34,14 @@ def _free_port(kind):
 class BlankBoard(UnixBoard):
     """Time passes by itself, as on a wall clock, and `run` or `skip` adds to it."""
 
-    def __init__(self, folder, files=None, routers=ROUTERS):
+    def __init__(self, folder, files=None, routers=ROUTERS, name="pico2_w"):
         self.port, self.dns_port = _free_port(socket.SOCK_STREAM), _free_port(socket.SOCK_DGRAM)
         self.url, self.token = f"http://127.0.0.1:{self.port}/", ""
         wifi = (
             "import wifi_parts; wifi_parts.attach(stand_ins, Namespace, rp2)",
             f"air.ports = {{80: {self.port}, 53: {self.dns_port}}}; air.routers = {routers!r}",
         )
-        super().__init__(folder, files=files or blank_files(arch="x64", public_servers=False), parts=wifi)
+        super().__init__(folder, name, files=files or blank_files(name, arch="x64", public_servers=False), parts=wifi)
         self._done = threading.Event()
         self._clock = threading.Thread(target=self._tick)
         self.run(0.5)

@@ -82,9 +82,21 @@ class WLAN:
         return "127.0.0.1", "255.255.255.0", "0.0.0.0", "0.0.0.0"  # With no name server, nothing is looked up.
 
 
+class WIZNET5K:
+    """A cable that is always plugged in."""
+
+    ifconfig = WLAN.ifconfig
+
+    def active(self, on=True):
+        Air.announced = Air.announced or Air.name
+        return True
+
+    isconnected = active
+
+
 class network:
     STA_IF, AP_IF = 0, 1
-    WLAN = WLAN
+    WLAN, WIZNET5K = WLAN, WIZNET5K
 
     def hostname(name):
         Air.name = name

@@ -73,7 +73,7 @@ class _OpenNetwork(Captive):
                 if network:
                     network.end_access_point()
                 app.emit("web", "setup_closed")
-            except OSError as error:
+            except Exception as error:
                 app.emit("web", "setup_failed", cause=repr(error)[:80])
 
 
