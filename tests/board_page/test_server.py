@@ -243,3 +243,13 @@ def test_a_listed_name_is_answered(firmware, tmp_path):
     with WebBoard(firmware, tmp_path, STATION + 'names = "Siren.Example.org"\n') as board:
         assert board.ask("status", Host="siren.example.org")[0] == 200
         assert board.ask("status", Host="a.siren.example.org")[0] == 403
+
+
+def test_a_route_that_runs_out_of_memory_gives_our_answer_and_frees_the_server(board):
+    assert board.ask("status")[0] == 200
+    before = board.order(starve=True)
+    assert board.ask("status") == (503, {"error": "memory", "detail": None})
+    after = board.order(starve=False)
+    assert "microdot" in before["loaded"] and "microdot" not in after["loaded"]
+    assert after["used"] < before["used"] - 20_000
+    assert board.ask("status")[0] == 200

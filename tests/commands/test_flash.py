@@ -9,7 +9,6 @@ import time
 import pytest
 
 from tests.support.outside import pico_w_image
-from tests.support.blank_board import blank_files
 from tests.support.unix_board import STATION, UnixBoard
 from toneout.store.journal import Journal
 from toneout.store.settings import Settings
@@ -64,7 +63,8 @@ def test_a_bare_board_is_recognised_installed_and_set(tmp_path, flash, capsys):
 
 
 def test_a_board_that_a_phone_has_half_set_up_can_be_flashed(tmp_path, flash):
-    with UnixBoard(tmp_path, files=blank_files(arch="x64", network=None) | {"/data/wizard.json": b"{"}) as board:
+    files = bundle.blank_files("pico2_w", arch="x64", network=None) | {"/data/wizard.json": b"{"}
+    with UnixBoard(tmp_path, files=files) as board:
         board.run(1)
         flash(board)
         assert board.report()["name"] == "Station 35"

@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import pytest
 
-from tests.support.blank_board import PASSWORD, BlankBoard, blank_files
+from tests.support.blank_board import PASSWORD, BlankBoard
 from tests.support.unix_board import UnixBoard
 from tests.support.web_board import until
 from toneout.links.web.captive import reply_to
+from toneout_host.bundle import blank_files
 from toneout_host.signals.tones import page, to_pcm
 
 FIRE = to_pcm(page([600.9, 832.5]))
@@ -187,7 +188,7 @@ def test_the_set_up_network_and_the_stations_wifi_are_never_up_together(blank):
 
 @pytest.mark.parametrize("left", ["settings.json", "settings.old", "j1n00000040"])
 def test_a_board_whose_settings_are_damaged_or_lost_is_not_blank(tmp_path, left):
-    files = blank_files(arch="x64", public_servers=False) | {f"/data/{left}": b"{"}
+    files = blank_files("pico2_w", arch="x64", public_servers=False) | {f"/data/{left}": b"{"}
     with BlankBoard(tmp_path, files) as board:
         board.run(1)
         assert "no usable settings" in board.named("crash")[-1]["cause"]
@@ -195,7 +196,7 @@ def test_a_board_whose_settings_are_damaged_or_lost_is_not_blank(tmp_path, left)
 
 
 def test_a_board_with_a_cable_is_set_up_on_the_stations_network_for_the_same_time(tmp_path):
-    with BlankBoard(tmp_path, blank_files(arch="x64", public_servers=False, network="wiznet5k")) as board:
+    with BlankBoard(tmp_path, blank_files("pico2_w", arch="x64", public_servers=False, network="wiznet5k")) as board:
         assert board.hosted is None and board.value("air.announced") == "toneout"
         assert board.ask("status", Host="rebound.example")["error"] == "foreign_site"
         board.skip(30 * 60)
@@ -232,7 +233,7 @@ def test_the_name_server_answers_only_whole_questions():
 
 
 def test_a_blank_board_with_no_network_rests_and_flashes(tmp_path):
-    with UnixBoard(tmp_path, files=blank_files(arch="x64", network=None)) as board:
+    with UnixBoard(tmp_path, files=blank_files("pico2_w", arch="x64", network=None)) as board:
         board.run(10)  # Longer than the watchdog waits.
         assert len(board.named("web")) == 1 and len(on_times(board, "LED")) >= 8
         assert {pin for _, pin, level in board.changes if level} == set(LIGHTS)

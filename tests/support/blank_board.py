@@ -9,20 +9,13 @@ import time
 
 import pytest
 
-from tests.support.unix_board import STATION, UnixBoard
-from toneout.store.files import read_document, write_document
-from toneout_host.bundle import program_files
-from toneout_host.stations.station_file import parse_station
+from tests.support.unix_board import UnixBoard
+from toneout.store.files import read_document
+from toneout_host.bundle import blank_files
 from toneout_host.store.memory_files import MemoryFiles
 
 PASSWORD = "correct horse 35"
 ROUTERS = {"Firehouse": ("wifi-secret-1", "wpa2", True)}
-
-
-def blank_files(name="pico2_w", **facts):
-    station, store = parse_station(STATION, board=name), MemoryFiles()
-    write_document(store, "board.json", station.setup["board"] | facts)
-    return program_files(station, **facts) | {"/data/board.json": store.contents["board.json"]}
 
 
 def _free_port(kind):

@@ -93,6 +93,8 @@ def main():
             port.sound = open(order["play"], "rb")  # noqa: SIM115
         if "utc" in order:
             app.station.clock.set(order["utc"], "test")
+        if "starve" in order:
+            app.status = (lambda: bytearray(1 << 28)) if order["starve"] else lambda: App.status(app)
         port.bits = order.get("bits", port.bits)
         gc.collect()
         loaded = [name for name in sys.modules if "microdot" in name or "links.web" in name]

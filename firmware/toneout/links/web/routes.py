@@ -34,9 +34,10 @@ sign-in ends the oldest.
 import os
 from binascii import hexlify
 
+from microdot import microdot
 from microdot.microdot import Microdot, Response
 
-from toneout.compat import cast, const, unload
+from toneout.compat import MICROPYTHON, cast, const, unload
 from toneout.links.web.connection import Refused
 
 TYPE_CHECKING = False
@@ -58,6 +59,15 @@ _FIRST_MINUTE = const(26_297_280)  # 2020-01-01
 _LAST_MINUTE = const(68_374_080)  # 2100-01-01
 
 http = Microdot()
+
+
+def _pass_on(error: Exception) -> None:
+    """microdot would print any fault and answer by itself. The site must see it, to free memory and say what it was."""
+    raise error
+
+
+if MICROPYTHON:  # On a computer other servers share the library, and memory does not run out.
+    microdot.print_exception = _pass_on
 
 
 def _is_ours(connection: "Connection", headers: "Mapping[str, str]") -> bool:
