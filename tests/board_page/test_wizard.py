@@ -105,9 +105,9 @@ def test_plainest_walk_from_a_blank_board_to_a_sounding_siren(blank, walker):
     walker.on()
     walker.at("When may the siren sound?")
     phone.get_by_label("Only at these hours").check()
-    walker.sees("The siren stays quiet every day from 10 pm to 7 am the next day.")
+    walker.sees("Every day: quiet from 22:00 until 07:00 the next day.")
     walker.fill("Weekends from", "08:30")
-    walker.sees("Sunday to Thursday from 10 pm to 7 am the next day; Friday and Saturday from 10 pm to 8:30 am")
+    walker.sees("Fri, Sat: quiet from 22:00 until 08:30 the next day.")
     walker.on()
 
     walker.at("Test the outputs")

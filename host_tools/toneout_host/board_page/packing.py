@@ -40,7 +40,7 @@ def stripped(text: str) -> str:
     return "".join(line + "\n" for line in lines if line)
 
 
-def _tight(script: str) -> str:
+def tight(script: str) -> str:
     """Without the spaces and line breaks outside strings and patterns, so every statement needs its semicolon."""
     marked = "".join("\0" if kind is Whitespace else text for kind, text in JavascriptLexer().get_tokens(script))
     return re.sub(r"(?<=[\w$])\0+(?=[\w$])|(?<=([-+]))\0+(?=\1)", " ", marked).replace("\0", "")
@@ -54,7 +54,7 @@ def html(more_script: str = "") -> str:
     """The whole page. `more_script` is for what only a computer serves. It may play audio that it has fetched."""
     page = _source("index.html")
     words = json.dumps(dict(sentences()), ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    script = f'"use strict";\nconst SENTENCES = {words};\n' + _tight("".join(map(_source, _SCRIPT.findall(page))))
+    script = f'"use strict";\nconst SENTENCES = {words};\n' + tight("".join(map(_source, _SCRIPT.findall(page))))
     return assembled(page, script + more_script, _source("style.css"), bool(more_script))
 
 

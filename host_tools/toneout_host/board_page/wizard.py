@@ -4,10 +4,10 @@ import functools
 import re
 from pathlib import Path
 
-from toneout_host.board_page.packing import SOURCES, assembled, compressed, stripped
+from toneout_host.board_page.packing import SOURCES, assembled, compressed, stripped, tight
 
 WIZARD_SOURCES = Path(__file__).parent / "wizard_sources"
-LARGEST_BYTES = 18_000
+LARGEST_BYTES = 16_000
 
 _SCRIPT = re.compile(r'<script src="([\w./]+)"></script>\n')
 # In these sources a statement of the top level, and nothing else, begins with a letter or $ in the first column.
@@ -61,7 +61,7 @@ def wizard_html() -> str:
     page = (WIZARD_SOURCES / "index.html").read_text(encoding="utf-8")
     own = "".join((WIZARD_SOURCES / name).read_text(encoding="utf-8") for name in _SCRIPT.findall(page))
     shared = "".join(path.read_text(encoding="utf-8") for path in _shared_scripts())
-    page, script = stripped(_SCRIPT.sub("", page)), '"use strict";\n' + stripped(_borrowed(shared, own) + own)
+    page, script = stripped(_SCRIPT.sub("", page)), '"use strict";\n' + tight(stripped(_borrowed(shared, own) + own))
     style = _used_rules(stripped((SOURCES / "style.css").read_text(encoding="utf-8")), page + script)
     return assembled(page, script, style + stripped((WIZARD_SOURCES / "style.css").read_text(encoding="utf-8")))
 

@@ -19,7 +19,7 @@ screens.ready = {
   enter() {
     const { hours, has_clock, warnings, trial } = wizard.answers;
     const timer = section("siren")?.timer_seconds;
-    const siren = `${timer ? `Its own timer, ${timer} seconds` : "Plain"}. ${quietInWords(weekOf(hours))}`;
+    const siren = `${timer ? `Its own timer, ${timer} seconds` : "Plain"}. ${quietInWords(weekOf(hours)).join(" ")}`;
     const facts = [
       [section("station").name, section("station").timezone.replaceAll("_", " ")],
       ...ourCodes().map((code) => [code.name, codeText(code)]),

@@ -39,35 +39,6 @@ function chosenHours() {
   });
 }
 
-function spokenTime(minute) {
-  const [hour, past] = [Math.floor(minute / 60) % 24, minute % 60];
-  if (minute % NOON === 0) return hour ? "noon" : "midnight";
-  return `${hour % 12 || 12}${past ? clockText(minute).slice(2) : ""}\xa0${hour < 12 ? "am" : "pm"}`;
-}
-
-// Like `runsOf`, where Sunday runs on into Monday.
-function runsRound(flags) {
-  const runs = runsOf(flags);
-  if (runs.length > 1 && flags[0] && flags.at(-1)) runs.at(-1)[1] += runs.shift()[1];
-  return runs;
-}
-
-function quietInWords(week) {
-  const runs = runsRound(week.map((on) => !on));
-  if (!runs.length) return "The siren may sound at any hour of any day.";
-  const alike = new Map();
-  for (const [start, end] of runs) {
-    const nights = dayOf(end - 1) - dayOf(start);
-    const until = ["", " the next day"][nights] ?? " on " + DAYS[dayOf(end - 1) % 7];
-    const times = `from ${spokenTime(start)} to ${spokenTime(end)}${until}`;
-    if (!alike.has(times)) alike.set(times, DAYS.map(() => false));
-    alike.get(times)[dayOf(start)] = true;
-  }
-  const range = ([first, end]) => DAYS[first] + (end - first > 1 ? (end - first > 2 ? " to " : " and ") + DAYS[(end - 1) % 7] : "");
-  const said = [...alike].map(([times, days]) => `${days.every(Boolean) ? "every day" : runsRound(days).map(range).join(", ")} ${times}`);
-  return `The siren stays quiet ${said.join("; ")}.`;
-}
-
 function dayBar(week, day) {
   const bar = make("div", { class: "day" });
   for (const [start, end] of runsOf(week.subarray(day * DAY, (day + 1) * DAY))) {
@@ -83,7 +54,7 @@ $("hours").oninput = () => {
   const scale = make("div", { class: "spread scale" }, ...["Midnight", "Noon", "Midnight"].map((text) => make("span", {}, text)));
   showPart($("windows"), chosenHours() !== null);
   $("bars").replaceChildren(...DAYS.flatMap((name, day) => [make("span", {}, name.slice(0, 3)), dayBar(week, day)]), scale);
-  note("quiet", backwards ? "amber" : "", quietInWords(week) + (backwards ? " So it sounds at night and not at noon. Are the times the wrong way round?" : ""));
+  note("quiet", backwards ? "amber" : "", quietInWords(week).join(" ") + (backwards ? " So it sounds at night and not at noon. Are the times the wrong way round?" : ""));
 };
 
 screens.hours = {
