@@ -239,8 +239,9 @@ def test_quiet_hours_named_days_and_tones_as_text_survive_the_phone(phone, firmw
 
 
 def test_hours_the_wrong_way_round_are_warned_of(phone, firmware, tmp_path):
-    with WebBoard(firmware, tmp_path, STATION.replace(HOURS, 'hours = ["9pm-9am"]')) as board:
+    with WebBoard(firmware, tmp_path, STATION.replace(HOURS, 'hours = ["Mon-Sat 9pm-9am"]')) as board:
         signed_in(phone, board, "Hours")
+        expect(phone.get_by_role("rowheader", name="Sunday Off after 09:00")).to_be_visible()
         expect(phone.get_by_role("list", name="Warnings")).to_contain_text("Warning: siren hours")
         button(phone, "Exact times").tap()
         phone.get_by_role("dialog").get_by_label("From").fill("09:00")

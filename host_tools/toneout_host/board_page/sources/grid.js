@@ -13,7 +13,10 @@ function drawGrid() {
     const stops = part.map(([start, end]) => `var(--well) 0 ${percent(start)}, var(--green) 0 ${percent(end)}`);
     cell.style.background = part.length ? `linear-gradient(90deg, ${stops}, var(--well) 0)` : "";
   });
-  windowsOf(grid.week).forEach((windows, day) => (grid.summaries[day].textContent = daySummary(windows)));
+  windowsOf(grid.week).forEach((windows, day) => {
+    const runsOn = !windows.length && grid.week[day * DAY];
+    grid.summaries[day].textContent = runsOn ? `Off after ${clockText(grid.week.indexOf(0, day * DAY))}` : daySummary(windows);
+  });
   fill($("quiet-words"), quietInWords(grid.week), (lines) => lines.map((line) => make("li", {}, line)));
   $("week-save").hidden = !gridChanged();
 }

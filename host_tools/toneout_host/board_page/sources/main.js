@@ -10,7 +10,8 @@ let whatIfFacts;
 function warningsFor(view) {
   const here = (board.settings.warnings ?? []).filter(([[section]]) => (section === "page") === (view === "codes"));
   const silent = ourCodes().every((page) => sirenOf(page) === "false");
-  return [...(silent ? ["No code sounds the siren."] : []), ...here.map((warning) => `Warning: ${problemText(warning)}.`)];
+  // How to write it in the station file is no help here.
+  return [...(silent ? ["No code sounds the siren."] : []), ...here.map((warning) => `Warning: ${problemText(warning).replace(/; if so, write.*/, "")}.`)];
 }
 
 function draw() {
