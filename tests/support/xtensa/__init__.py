@@ -1,0 +1,1 @@
+"""Runs the ESP32's machine code under qemu-xtensa: the calls that CPython made to each kernel, made again."""
