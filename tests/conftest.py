@@ -7,7 +7,7 @@ import pytest
 
 from toneout_host import cli
 
-SLOWEST = ("tests/emulator/", "tests/commands/test_emulate.py", "tests/commands/test_flash.py")
+SLOWEST = ("tests/emulator/test_pico_w.py", "tests/commands/test_emulate.py", "tests/commands/test_flash.py")
 
 
 def pytest_collection_modifyitems(items):

@@ -34,11 +34,15 @@ def reference(name):
     return path if path.exists() else missing(f"the reference material {name} (set TONEOUT_REFERENCE)")
 
 
-def pico_w_image():
-    path = user_cache() / IMAGE_NAME
+def stock_image(name):
+    path = user_cache() / name
     if not path.exists():
-        pytest.skip(f"download {IMAGE_NAME} from micropython.org into {path.parent}")
+        pytest.skip(f"download {name} from micropython.org into {path.parent}")
     return path
+
+
+def pico_w_image():
+    return stock_image(IMAGE_NAME)
 
 
 @functools.cache

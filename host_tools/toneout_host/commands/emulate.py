@@ -12,10 +12,26 @@ import typer
 from toneout_host import timeline
 from toneout_host.errors import InputError
 from toneout_host.stations import zones
+from toneout_host.stations.boards import board_names, load_board
 from toneout_host.stations.station_file import StationFile, load_station, parse_station
 
 _TAIL_SECONDS = 3  # A string of keypad tones is reported 2.4 s after its last digit.
 _MAX_SECONDS = 86_400
+
+
+def _board_to_run(firmware: Path, asked: str | None) -> dict[str, Any]:
+    from toneout_host.emulator.images import FILESYSTEM_BYTES, read_uf2
+
+    made_for = read_uf2(firmware)[1]
+    found, board = load_board(made_for), load_board(asked or made_for)
+    if board["image"] != found["image"]:
+        images = {load_board(name)["image"] for name in FILESYSTEM_BYTES}
+        emulated = [name for name in board_names() if load_board(name)["image"] in images]
+        advice = f"get the file for {board['image']} from micropython.org/download"
+        if board["name"] not in emulated:
+            advice = f"only these can be emulated: {', '.join(emulated)}"
+        raise InputError(f"{firmware}: this is for a {found['title']}, not for --board {board['name']}; {advice}")
+    return board
 
 
 def _for_board(path: Path, board: str) -> StationFile:
@@ -58,7 +74,7 @@ def run(
         Path | None, typer.Argument(help="The station file. Without one, a file from `build --uf2` runs as it is.")
     ] = None,
     firmware: Annotated[
-        Path | None, typer.Option(help="Stock MicroPython for the Pico W or the Pico, or a file from `build --uf2`.")
+        Path | None, typer.Option(help="Stock MicroPython for a Pico, Pico W or 2 W, or a file from `build --uf2`.")
     ] = None,
     audio: Annotated[Path | None, typer.Option(help="A recording to play into the emulated ADC.")] = None,
     at: Annotated[
@@ -68,21 +84,24 @@ def run(
         float | None, typer.Option(help="The whole length of the run. Default: 3 s longer than the audio.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
+    board: Annotated[str | None, typer.Option(help="The board. Default: the one that --firmware is for.")] = None,
 ) -> None:
-    """Boot the real build on an emulated Pico W, and report its outputs as read from the pins.
+    """Boot the real build on an emulated Pico, Pico W or Pico 2 W, and report its outputs as read from the pins.
 
     Starting takes about a minute, and each second of audio then about five. It has no network.
+    The Pico 2 W is quicker, and needs Node.js.
     """
     from toneout_host.audio.read import read_blocks
-    from toneout_host.emulator.images import read_uf2, stored_in
-    from toneout_host.emulator.station import EmulatedStation
+    from toneout_host.emulator.images import stored_in
+    from toneout_host.emulator.station import EmulatedStation, Rp2350Station
     from toneout_host.simulator.start import read_start
 
     if seconds is not None and not 0 <= seconds <= _MAX_SECONDS:
         raise InputError(f"--seconds must be from 0 to {_MAX_SECONDS}")
     if not firmware:
         raise InputError("say what to boot with --firmware: stock MicroPython, or a file from `toneout build --uf2`")
-    station_file = _for_board(station, read_uf2(firmware)[1]) if station else _station_inside(firmware)
+    target = _board_to_run(firmware, board)
+    station_file = _for_board(station, target["name"]) if station else _station_inside(firmware)
     if station and stored_in(firmware):
         print(f"Note: only MicroPython is taken from {firmware}. Leave out {station} to run it all.", file=sys.stderr)
     start = read_start(at, station_file)
@@ -91,7 +110,8 @@ def run(
     for warning in station_file.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
-    emulated = EmulatedStation(station_file, firmware, start.timestamp() if start else None, None if station else {})
+    kind = Rp2350Station if target["chip"] == "rp2350" else EmulatedStation
+    emulated = kind(station_file, firmware, start.timestamp() if start else None, None if station else {})
     chip = emulated.chip
     # The clock waits while the board starts, so that second 0 is the time that was asked for.
     chip.clock_chip.hold(True)

@@ -3,33 +3,27 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from toneout_host.bundle import all_files
 from toneout_host.device.connection import parse_event
 from toneout_host.emulator.chip import Chip
+from toneout_host.emulator.rp2350.chip import Rp2350Chip
 from toneout_host.errors import ToolError
 from toneout_host.stations.station_file import StationFile
 
 Event = dict[str, Any]
+_AnyChip = TypeVar("_AnyChip", Chip, Rp2350Chip)
 _BOOT_SECONDS = 12
 _ANSWER_SECONDS = 3
 
 
-class EmulatedStation:
+class StationOnChip(Generic[_AnyChip]):
     """Each event gets `t`, the chip's time in seconds. `events` keeps them all unless `on_event` is replaced."""
 
-    def __init__(
-        self,
-        station: StationFile,
-        image: Path,
-        utc: float | None,
-        files: dict[str, bytes] | None = None,
-        pio: bool = False,
-    ) -> None:
-        """`files` replace the usual build, which has its network taken out. If empty, the image's own stay."""
+    def __init__(self, station: StationFile, chip: _AnyChip) -> None:
         self.pins = station.config["pins"]
-        self.chip = Chip(image, all_files(station, network=None) if files is None else files, utc, pio)
+        self.chip: _AnyChip = chip
         self.events: list[Event] = []
         self.on_event: Callable[[Event], None] = self.events.append
         self.outputs = dict.fromkeys(self.pins["outputs"], False)
@@ -89,3 +83,27 @@ class EmulatedStation:
     def report(self) -> Event:
         self.chip.send(b"\r#report\r")
         return self.wait_for("report", _ANSWER_SECONDS)
+
+
+class EmulatedStation(StationOnChip[Chip]):
+    """On a Pico or a Pico W."""
+
+    def __init__(
+        self,
+        station: StationFile,
+        image: Path,
+        utc: float | None,
+        files: dict[str, bytes] | None = None,
+        pio: bool = False,
+    ) -> None:
+        """`files` replace the usual build, which has its network taken out. If empty, the image's own stay."""
+        super().__init__(station, Chip(image, all_files(station, network=None) if files is None else files, utc, pio))
+
+
+class Rp2350Station(StationOnChip[Rp2350Chip]):
+    """The same on a Pico 2 W."""
+
+    def __init__(
+        self, station: StationFile, image: Path, utc: float | None, files: dict[str, bytes] | None = None
+    ) -> None:
+        super().__init__(station, Rp2350Chip(image, all_files(station, network=None) if files is None else files, utc))
