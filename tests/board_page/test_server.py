@@ -253,3 +253,14 @@ def test_a_route_that_runs_out_of_memory_gives_our_answer_and_frees_the_server(b
     assert "microdot" in before["loaded"] and "microdot" not in after["loaded"]
     assert after["used"] < before["used"] - 20_000
     assert board.ask("status")[0] == 200
+
+
+def test_the_page_is_told_the_week_the_dates_and_the_doubts_about_a_change(board):
+    board.sign_in()
+    assert board.change([["siren", "hours"], ["9pm-9am"]], [["siren", "exceptions"], ["Easter off"]]) == (200, {})
+    settings = board.ask("settings")[1]
+    assert settings["exceptions"] == [[-1300, -1300, []]]
+    assert any(path == ["siren", "hours"] and "wrong way round" in cause for path, cause in settings["warnings"])
+    assert board.change([["siren", "hours"], None], [["siren", "quiet_hours"], ["9pm-9am"]]) == (200, {})
+    settings = board.ask("settings")[1]
+    assert settings["hours"] == [[127, 540, 1260]] and "wrong way round" not in str(settings["warnings"])

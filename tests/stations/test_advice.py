@@ -170,6 +170,14 @@ def test_the_quiet_times_are_said_in_words():
     ]
 
 
+def test_the_evening_before_a_day_off_may_itself_be_an_exception():
+    said = "\n".join(said_back('hours = ["6am-2am"]\nexceptions = ["Dec 24 & 25 off"]'))
+    assert "On Dec 24 it may still sound" in said and "On Dec 25 it is quiet from midnight" in said
+    said = "\n".join(said_back('hours = ["7am-10pm"]\nexceptions = ["Dec 31 7am-1am", "Jan 1 off", "Feb 29 off"]'))
+    assert "On Jan 1 it may still sound until 1 am" in said and "On Feb 29" not in said
+    assert "in some years" in said_back('hours = ["7am-10pm", "Sat 7am-1am"]\nexceptions = ["Jul 4 off"]')[-2]
+
+
 def test_the_small_hours_on_and_after_a_day_off_are_said_as_the_station_acts(tmp_path):
     (tmp_path / "s.toml").write_text(HEAD + FIRE + '[siren]\nhours = ["06:00-02:00"]\nexceptions = ["Christmas off"]')
     shown = toneout("check", tmp_path / "s.toml").stdout

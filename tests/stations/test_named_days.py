@@ -81,6 +81,8 @@ US_DAYS = {
         "Friday after Thanksgiving off",
     ],
     "3/26 3/27 3/28": ["Good Friday through Easter off"],
+    "11/25 11/26": ["Thanksgiving and the day after off"],
+    "2/10 3/21": ["Ash Wednesday & Palm Sunday off"],
     "3/29": ["Easter Monday off"],
     "1/18": ["MLK Day off", "Martin Luther King Jr. Day off", "Martin Luther King Day off"],
     "2/15": ["Presidents' Day off", "President's Day off", "Washington's Birthday off"],

@@ -5,6 +5,7 @@ days, T for times and O for "off". "Mon-Fri 7am-10pm, Sun off" has the shapes DT
 """
 
 from toneout.calendar import DAY
+from toneout.compat import const
 from toneout.store.dates import read_exception as read_exception
 from toneout.store.spelling import (
     BARE,
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     Spans = list[tuple[int, int, int]]  # days, start, end
     _Part = tuple[str, int, Window, int]  # D, T or O; the days; the window; the day on which that ends, or -1
 
+_EVENING = const(1080)  # "9pm-9am off Sunday" is a quiet night, but "7am-10pm off Sunday" may be a day off.
 _UNCLEAR = "could be read in two ways; give each set of days and times its own quotes"
 
 
@@ -137,7 +139,7 @@ def _read_plain(words: list[str], doubts: list[str]) -> "tuple[Spans, Spans, int
             allowed += spans
         elif among(shape, "DO OD") or (shape == "O" and not clauses[1:]):
             days_off |= spans[0][0]
-        elif among(shape, "TO OT DTO DOT ODT OTD"):
+        elif among(shape, "TO OT DTO DOT ODT OTD") or (among(shape, "TDO TOD") and spans[0][1] >= _EVENING):
             cuts += spans
         else:
             raise ValueError(_UNCLEAR)  # "7am-10pm Sun off", "Mon 7am-10pm, Sat"
@@ -154,6 +156,10 @@ def _read_line(words: list[str], doubts: list[str]) -> "tuple[Spans, Spans, int]
     at = words.index("except")
     words, rest = words[:at], _parts(without_commas(words[at + 1 :]), doubts)
     shape, spans = _shape(rest), _spans(rest)
+    if not without_commas(words):
+        if shape == "D":
+            return [], [], spans[0][0]  # ["7am-10pm", "except Sunday"]
+        shape = ""
     only_days = not (_has_times(words) or "always" in words)
     allowed, cuts, days_off = _read_plain(words, doubts)
     if days_off == EVERY_DAY and not allowed and among(shape, "D T DT TD"):
@@ -176,7 +182,10 @@ def _read_line(words: list[str], doubts: list[str]) -> "tuple[Spans, Spans, int]
 def _spelled_out(text: str) -> list[str]:
     """The words, where "every day" starts a clause and "Sat 24 hours" ends one. Elsewhere neither adds anything."""
     words: list[str] = []
-    typed = read_words(text.replace("every day", " daily ").replace("each day", " daily ").replace("24 hrs", "always"))
+    for phrase in "every day= daily ,each day= daily , 7 days= daily ,24 hrs=always,24h =always ".split(","):  # noqa: SIM905
+        old, new = phrase.split("=")
+        text = text.replace(old, new)
+    typed = read_words(text, len(text))
     for at, word in enumerate(typed):
         rest = typed[at + 1 : at + 2]
         ends = word == "always" and take_days(words[-1:], []) and not (_has_times(rest) or "off" in rest)
@@ -187,7 +196,7 @@ def _spelled_out(text: str) -> list[str]:
 def read_line(text: object, doubts: list[str]) -> "tuple[Spans, Spans, int]":
     """The times that a line of hours gives, the times that it calls off, and the days that it calls off."""
     words, said = read_words(text), " %s " % str(text).lower()
-    spelled = _spelled_out(said[1:-1])
+    spelled = _spelled_out(said)
     stated = _has_times(words) or any(among(word, "off always daily except") for word in spelled)
     if (" day " in said or " days " in said) and not stated:
         doubts.append('was read as day and night; for the daytime give times, as in "7am-10pm"')

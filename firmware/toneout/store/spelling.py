@@ -33,13 +33,13 @@ _PHRASES = (
     "all week =daily ,all days =daily ,all day=0000-2400,all-day=0000-2400,"
     "week day=weekday,week end=weekend,week-end=weekend,"
     "no siren=off ,no sound=off ,no whistle=off ,do not=off ,dont=off ,but not=except ,other than=except ,"
-    "or before=to ,and before=to "
+    "up to=to ,or before=to ,and before=to "
 )
 # The first word of each group stands for the others. These first ones add nothing to a line's meaning.
 _ALIKE = (
-    "_ and from on at every each of in the hrs hours h day days all only siren sound time times oclock for ,"
+    "_ and from on at every each of in the hrs hours h day days all only siren sound time times oclock for or ,"
     "- to through thru until till til -- ,off never none quiet silent silence mute muted closed not ,"
-    "except excluding but ,always anytime ,daily everyday ,weekdays weekday wkdays workdays ,"
+    "except excluding excl exc but ,always anytime ,daily everyday ,weekdays weekday wkdays workdays ,"
     "weekends weekend wknd wknds ,noon midday ,wednesday weds ,night nights nightly overnight "
 )
 
@@ -198,14 +198,21 @@ def _halves(start: int, end: int, start_stated: bool) -> "tuple[int, int] | None
 
 def take_window(words: list[str], doubts: list[str]) -> "tuple[Window, int]":
     """A window, and the day on which it ends if it names one, as in "10pm - Sun 8am", or else -1."""
-    between = take(words, "between after")
-    start, start_sure = take_time(words)
-    if not (take(words, "-") or (between and words)):
+    last_day = -1
+    if take(words, "before"):  # "before 7am or after 10pm"
+        end, end_sure = take_time(words)
+        joined = take(words, "after")
+        start, start_sure = take_time(words)
+    else:
+        joined = take(words, "between after")
+        start, start_sure = take_time(words)
+        joined = take(words, "-") or (joined if words else "")
+        last_day = which_name(words[0], DAYS) if words else -1
+        if last_day >= 0:
+            words.pop(0)
+        end, end_sure = take_time(words) if joined else (0, 0)
+    if not joined:
         raise ValueError('needs a start and an end, as in "07:00-22:00"')
-    last_day = which_name(words[0], DAYS) if words else -1
-    if last_day >= 0:
-        words.pop(0)
-    end, end_sure = take_time(words)
     least, most = sorted((start_sure, end_sure))
     if least <= LIKELY and (most == _STATED or (most <= LIKELY and (least == BARE or end < start))):
         found = _halves(start, end, start_sure == _STATED) if most == _STATED and last_day < 0 else None

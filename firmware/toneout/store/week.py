@@ -3,6 +3,7 @@
 from toneout.calendar import DAY, within
 from toneout.compat import const
 from toneout.store.hours import read_line, subtract
+from toneout.store.section import shown
 from toneout.store.spelling import DAYS, EVERY_DAY, clock_text
 
 TYPE_CHECKING = False
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
     _Line = tuple[Spans, Spans, int]
 
+_SIGNS_OF_A_TIME = "0 1 2 3 4 5 6 7 8 9 noon night all any always clock"
 MONDAY = const(4)  # In days since 1970-01-01.
 _MIDDAY = (660, 840)  # 11:00 and 14:00
 _NIGHT = (30, 180, 1470)  # 00:30, 03:00, and 00:30 the next day
@@ -51,10 +53,14 @@ def _overlap(spans: "Spans") -> str:
 def read_week(section: "Section", key: str, most: int, quiet: bool = False) -> "Hours | None":
     """The times that a list allows, or None if there is no list. With `quiet`, it lists the other times."""
 
+    untimed: list[object] = []
+
     def read(text: object, doubts: list[str]) -> "list[_Line]":
         line = read_line(text, doubts)
         if quiet and line[2]:
             raise ValueError('could mean quiet all day, or not at all; write "Sun all day" or "10pm-6am except Sun"')
+        if not quiet and line[0] and not any(sign in str(text).lower() for sign in _SIGNS_OF_A_TIME.split()):
+            untimed.append(text)
         return [line]
 
     lines = section.doubted_lines(key, read, most)
@@ -65,7 +71,11 @@ def read_week(section: "Section", key: str, most: int, quiet: bool = False) -> "
     always = [(EVERY_DAY, 0, DAY)]
     if _overlap(allowed):
         section.warn(key, _overlap(allowed))
+    elif untimed and any(end - start < DAY for _, start, end in allowed):  # ["Mon-Fri", "7am-10pm"]
+        section.warn(key, "%s has no times, so it means all day and all night" % shown(untimed[0]))
     if quiet:
+        if allowed and cuts:
+            section.warn(key, 'are all quiet times, even those called "off"; to leave some out, write "except"')
         return tuple(subtract(always, allowed + cuts))
     left = []
     for days, start, end in allowed or always * bool(lines):
@@ -78,7 +88,7 @@ def read_week(section: "Section", key: str, most: int, quiet: bool = False) -> "
                 section.warn(key, "call a day off and also give it hours; the hours count")
         if still:
             left.append((still, start, end))
-    if left and not (allowed or cuts):
+    if left and not allowed and all(end - start == DAY for _, start, end in cuts):
         section.warn(key, 'name only days off, so the other days run all day and all night; add a line like "7am-10pm"')
     return tuple(subtract(left, cuts))
 

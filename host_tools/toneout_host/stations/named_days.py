@@ -42,6 +42,14 @@ _ALSO_CALLED = {
     "friday after thanksgiving": "after thanksgiving",
     "boxing": "after christmas",
 }
+# Days that the library leaves out of some countries: so many days after one that it has.
+_COUNTED = {
+    "ash wednesday": ("easter sunday", -46),
+    "palm sunday": ("easter sunday", -7),
+    "easter monday": ("easter sunday", 1),
+    "after thanksgiving": ("thanksgiving", 1),
+    "after christmas": ("christmas", 1),
+}
 _EVERY_HOLIDAY = r"\b(?:(?:federal|public|national|legal|bank) )?holidays\b"
 # Each place that a word can have in a line of dates.
 _PLACES = (
@@ -130,13 +138,9 @@ def _names(country: str, regions: bool) -> dict[str, Dates]:
         "halloween",
     ):
         names.setdefault(key, _library("US")[key])
-    for key, before in (
-        ("easter monday", "easter sunday"),
-        ("after thanksgiving", "thanksgiving"),
-        ("after christmas", "christmas"),
-    ):
-        if before in names:
-            names.setdefault(key, tuple(day + timedelta(1) for day in names[before]))
+    for key, (other, days) in _COUNTED.items():
+        if other in names:
+            names.setdefault(key, tuple(day + timedelta(days) for day in names[other]))
     if country == "US":
         names["presidents"] = names["washingtons birthday"]
     return {spoken: names[key] for spoken, key in _ALSO_CALLED.items() if key in names} | names
@@ -166,6 +170,9 @@ def _spell_names(text: str, country: str, names: dict[str, Dates]) -> str:
         for key in sorted(names, key=len, reverse=True)
     ]
     text = re.sub(r"\b(\w+(?: years)?) (eve|day) ?(?:&|and|/|\+|,) ?(eve|day)\b(?! after)", r"\1 \2, \1 \3", text)
+    text = re.sub(
+        r"\b(\w+)(?: day)? ?(?:&|and|,) (?:the )?day after\b(?! (?:thanks|christ))", r"\1, day after \1", text
+    )
     year = r"(?:,? (?P<year>20\d\d)\b(?! ?- ?\d{3,4}\b))?"
     text = re.sub(rf"\b(?P<name>{'|'.join(spellings)})\b(?: day\b(?! after))?{year}", spelled, text)
     return re.sub(_EVERY_HOLIDAY, every_holiday, text)

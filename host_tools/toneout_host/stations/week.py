@@ -2,10 +2,11 @@
 
 import calendar
 from collections.abc import Mapping, Sequence
+from datetime import date
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from toneout.calendar import DAY, EASTER, SHIFTED, windows_on, within
+from toneout.calendar import DAY, EASTER, SHIFTED, date_in, windows_on, within
 from toneout.store.spelling import WEEKS, clock_text
 from toneout.store.week import MONDAY
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from toneout.interfaces.config import DateRule, Hours, Window
 
 _WEEK = 7 * DAY
+_YEARS = range(2028, 2056)  # The calendar repeats after 28 years.
 
 
 def _windows(windows: "Sequence[Window]") -> str:
@@ -125,21 +127,31 @@ def _runs_on_until(windows: "Sequence[Window]") -> int:
     return max([end - DAY for _, end in windows] + [0])
 
 
-def _around_midnight(rule: "DateRule", hours: "Hours | None") -> list[str]:
-    """What happens in the small hours at either end of an exception, if the usual hours run past midnight."""
+def _first_days(rule: "DateRule") -> list[int]:
+    """The days since 1970 on which an exception begins, in enough years to meet every weekday."""
+    first = rule[0]
+    dates = [divmod(first, 10_000)] if first > 9999 else [(year, date_in(first, year)) for year in _YEARS]
+    real = [(year, digits) for year, digits in dates if digits != 229 or calendar.isleap(year)]
+    return [(date(year, *divmod(digits, 100)) - date(1970, 1, 1)).days for year, digits in real]
+
+
+def _around_midnight(rule: "DateRule", rules: "Sequence[DateRule]", hours: "Hours | None") -> list[str]:
+    """What happens in the small hours at either end of an exception, if any hours run past midnight."""
     first, last, windows = rule
-    ends = [_runs_on_until(windows_on(MONDAY + day, hours)) for day in range(7)]
-    if not any(ends):
-        return []
-    late = [day for day in range(7) if ends[day]]
-    after = "" if len(late) == 7 else f", if it follows {_days(late).replace(' and ', ' or ')}"
-    until = ("" if len(set(ends) - {0}) == 1 else "as late as ") + _both_ways(max(ends))
+    ends = {_runs_on_until(windows_on(day - 1, hours, tuple(rules))) for day in _first_days(rule)}
+    usually_late = any(end > DAY for _, _, end in hours or ())
     lines = []
-    if not any(start == 0 and end >= max(ends) for start, end in windows):
-        lines.append(f"On {_date(first)} it may still sound until {until}{after}, as the evening before runs on.")
-    own = _runs_on_until(windows)
-    night = f"it may sound until {_both_ways(own)}" if own else "it is quiet until the next day's own hours start"
-    return [*lines, f"After midnight at the end of {_date(last)}, {night}."]
+    from_midnight = any(start == 0 for start, _ in windows)
+    if any(ends) and not from_midnight:
+        until = _both_ways(max(ends)) + " in some years" * (len(ends) > 1)
+        lines.append(f"On {_date(first)} it may still sound until {until}, as the evening before runs on.")
+    elif usually_late and not from_midnight:
+        lines.append(f"On {_date(first)} it is quiet from midnight, as the evening before does not run on.")
+    if own := _runs_on_until(windows):
+        lines.append(f"After midnight at the end of {_date(last)}, it may sound until {_both_ways(own)}.")
+    elif usually_late:
+        lines.append(f"After midnight at the end of {_date(last)}, it is quiet until the next day's own hours start.")
+    return lines
 
 
 def exception_lines(rules: "Sequence[DateRule]", hours: "Hours | None", typed: "Mapping[DateRule, str]") -> list[str]:
@@ -149,5 +161,5 @@ def exception_lines(rules: "Sequence[DateRule]", hours: "Hours | None", typed: "
         first, last, windows = rule
         words = f'  ("{typed[rule]}")' if rule in typed else ""
         lines.append(f"Except {date_text(first, last)}{', every year' * (first < 10_000)}: {_windows(windows)}{words}")
-        lines += ["  " + line for line in _around_midnight(rule, hours)]
+        lines += ["  " + line for line in _around_midnight(rule, rules, hours)]
     return lines

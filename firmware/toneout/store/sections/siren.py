@@ -68,7 +68,7 @@ def _exceptions(siren: Section) -> "tuple[DateRule, ...]":
 def _warn_if_held_back(whistle: Section, moments: "Moments", hours: "Hours | None") -> None:
     for days, minute in moments:
         if not any(days >> day & 1 and within((MONDAY + day) * DAY + minute, hours) for day in range(7)):
-            cause = "%s is always outside the siren's hours, so it never sounds; move it, or add ignore_hours = true"
+            cause = "%s is always outside the siren's hours on its days, so it never sounds; see ignore_hours"
             whistle.warn("when", cause % clock_text(minute))
 
 
