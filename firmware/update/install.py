@@ -111,12 +111,12 @@ def refusal(manifest: "Manifest") -> "str | None":
 
 
 def copy(manifest: "Manifest") -> None:
-    blank = not any(exists("/data/settings." + ending) for ending in ("json", "old", "new"))
+    if not exists("/data"):
+        os.mkdir("/data")
+    blank = not any(name.startswith("settings.") or name[:2] == "j1" for name in os.listdir("/data"))
     for script in ("/boot.py", "/main.py"):
         if blank and exists(script) and not exists("/rest"):
             os.rename(script, script + ".before")  # It is somebody else's.
-    if not exists("/data"):
-        os.mkdir("/data")
     if free_blocks() < manifest["blocks"]:
         remove(FIRMWARE)  # The carrier's copy is whole, so the journal need not give up any room.
     for member in manifest["members"]:
@@ -125,6 +125,8 @@ def copy(manifest: "Manifest") -> None:
                 for piece in pieces(member["packed"], True):
                     file.write(piece)
             os.rename(INCOMING, member["path"])
+    with open("/dragged", "w") as note:  # For the journal.
+        note.write("new_board" if blank else "update")
 
 
 def install() -> None:

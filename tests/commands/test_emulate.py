@@ -3,9 +3,14 @@ import json
 import pytest
 
 from tests.support.outside import pico_w_image, toneout
+from tests.support.stock_images import stock_uf2
 from tests.support.unix_board import STATION
 from toneout_host.audio.write import write_wav
+from toneout_host.commands import emulate
+from toneout_host.errors import InputError
+from toneout_host.image.building import new_board_file
 from toneout_host.signals.tones import page, to_pcm
+from toneout_host.stations.station_file import parse_station
 
 # Wired for another board, and with links that the emulator must leave alone.
 ELSEWHERE = """
@@ -70,3 +75,19 @@ def test_a_wrong_image_is_refused(inputs, tmp_path, spoil, cause):
 def test_a_file_that_is_not_audio_is_refused(inputs):
     done = toneout("emulate", inputs[0], "--firmware", pico_w_image(), "--audio", inputs[0])
     assert done.returncode == 2 and "Traceback" not in done.stderr
+
+
+def test_without_a_station_file_the_built_files_own_settings_count(tmp_path):
+    (stock := tmp_path / "stock.uf2").write_bytes(stock_uf2("pico_w"))
+
+    def built(text):
+        station = text and parse_station(text, board="pico_w")
+        (tmp_path / "built.uf2").write_bytes(new_board_file("pico_w", station, stock))
+        return tmp_path / "built.uf2"
+
+    assert emulate._station_inside(built(STATION + "[pins]\nsiren = 13\n")).config["pins"]["outputs"]["siren"][0] == 13
+    for text, cause in ((None, "holds no settings"), (STATION + ELSEWHERE.replace("32", "13"), "use a network")):
+        with pytest.raises(InputError, match=cause):
+            emulate.run(firmware=built(text))
+    with pytest.raises(InputError, match="holds no settings"):
+        emulate.run(firmware=stock)

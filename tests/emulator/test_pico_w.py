@@ -13,6 +13,7 @@ from tests.support.outside import pico_w_image, reference, toneout
 from toneout_host.audio.read import read_all
 from toneout_host.bundle import all_files
 from toneout_host.emulator.station import EmulatedStation
+from toneout_host.image.rp2 import new_board_uf2, read_stock
 from toneout_host.signals.acks import read_acks
 from toneout_host.signals.tones import page, to_pcm
 from toneout_host.stations.station_file import parse_station
@@ -135,7 +136,10 @@ def test_a_pico_w_from_page_to_update(tmp_path):
     # Copying firmware.mpy would take minutes here; tests/commands/test_flash.py does that on the unix port.
     files = all_files(station)
     files["/main.py"] += OLDER
-    board = EmulatedStation(station, pico_w_image(), 1_900_000_000, files)
+    facts = station.setup["board"]
+    stock = read_stock(pico_w_image(), facts["chip"], facts["machine"], facts["image"])
+    (tmp_path / "dragged.uf2").write_bytes(new_board_uf2(stock, files))
+    board = EmulatedStation(station, tmp_path / "dragged.uf2", 1_900_000_000, {})
     assert board.boot()["utc"] == pytest.approx(1_900_000_000 + board.chip.seconds, abs=1.5)
     assert board.chip.seconds < 5
     an_off_air_page_on_a_buzzing_line_closes_the_siren_pin(board)

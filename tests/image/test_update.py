@@ -13,7 +13,7 @@ import pytest
 from littlefs import UserContext
 
 from tests.support.in_service import full_journal
-from tests.support.outside import ROOT, micropython
+from tests.support.outside import ROOT, micropython, pico_w_image
 from tests.support.stock_images import KIB, drag, filesystem_start, read_littlefs, stock_uf2, used_flash
 from tests.support.unix_board import UnixBoard
 from toneout.store.journal import Journal
@@ -37,6 +37,7 @@ SMALL = {
     "/main.py": b"new",
     "/data/board.json": b"{}",
 }
+NEW = {"/dragged": b"new_board"}
 
 
 class Board:
@@ -171,13 +172,13 @@ def test_on_a_new_board_it_does_what_the_file_for_a_new_board_does(tmp_path, nam
     board = Board(tmp_path, None, name)
     stored = board.flash[board.start :]
     assert board.drag(board.update()) and board.flash[board.start :] == stored
-    assert board.power_up() and board.files() == updated(SMALL)
+    assert board.power_up() and board.files() == SMALL | NEW
 
 
 def test_somebody_elses_scripts_are_kept(tmp_path):
     board = Board(tmp_path, filesystem_image({"/main.py": b"mine"}, 848 * KIB))
     assert board.drag(board.update()) and board.power_up()
-    assert board.files() == updated(SMALL) | {"/main.py.before": b"mine"}
+    assert board.files() == SMALL | NEW | {"/main.py.before": b"mine"}
 
 
 def test_a_picos_file_leaves_a_pico_ws_files_alone(tmp_path):
@@ -199,6 +200,16 @@ def test_it_says_why_it_will_not_install(tmp_path):
         assert board.drag(board.update(large)) and board.power_up()
         after = board.files()
         assert cause in after.pop("/crash") and after == before
+
+
+def test_the_firmware_fits_behind_the_real_micropython_of_which_eight_bytes_change(tmp_path):
+    board, stock = Board(tmp_path), pico_w_image().read_bytes()
+    plain = bytearray(board.flash)
+    assert drag(stock, plain, "pico_w") and board.drag(board.update(blank_files("pico_w"), stock=stock))
+    changed = [at for at in range(len(stock) // 2) if plain[at] != board.flash[at]]
+    start, length = struct.unpack_from("<II", board.flash, changed[0] & -4)
+    assert changed[-1] < (changed[0] & -4) + 8 and len(stock) // 2 <= start == START - length
+    assert "/install.py" in read_littlefs(board.flash[start:START]) and board.flash[START:] == OLD_DISK
 
 
 def test_a_micropython_that_cannot_carry_an_update_is_refused(tmp_path):

@@ -19,7 +19,7 @@ def check_stock(flash: bytes, name: Path, machine: str, image: str) -> None:
         raise InputError(f"{name}: this is not MicroPython; {advice}")
     if holds_files(flash):
         raise InputError(f"{name}: this already holds files, as toneout's own do; {advice}")
-    found = [text.decode().lstrip("; ") for text in re.findall(rb"\0([ -~]{1,80} with (?:RP2|ESP32)[ -~]*)", flash)]
+    found = [text.decode() for text in re.findall(rb"; ([ -~]{1,80} with (?:RP2|ESP32)[ -~]*)", flash)]
     if not any(fnmatch.fnmatchcase(text, machine) for text in found):
         raise InputError(f"{name}: this MicroPython is for {f'a {found[0]}' if found else 'another board'}; {advice}")
     major, minor = map(int, version.groups())

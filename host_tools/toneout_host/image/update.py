@@ -35,9 +35,9 @@ def carrier_files(board: str, blank: dict[str, bytes]) -> dict[str, bytes]:
         for path, source in (("/boot.py", "hand_over.py"), ("/install.py", "install.py"))
     }
     members = []
-    for number, (path, data) in enumerate((blank | {"/dragged": b"update"}).items()):
+    for number, (path, data) in enumerate(blank.items()):
         files[f"/{number}"] = packed = zlib.compress(data, 9, _WINDOW_BITS)
-        for_all = path in (*_PROGRAM, "/dragged")
+        for_all = path in _PROGRAM
         members.append(
             {"path": path, "packed": f"/update/{number}", "crc32": zlib.crc32(packed), "only_if_blank": not for_all}
         )
