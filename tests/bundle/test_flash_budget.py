@@ -27,4 +27,4 @@ def update_a_full_pico_w(firmware_bytes):
 def test_the_largest_firmware_can_replace_itself_on_a_full_board_and_a_much_larger_one_cannot():
     update_a_full_pico_w(MAX_BYTES)
     with pytest.raises(LittleFSError, match="NOSPC"):
-        update_a_full_pico_w(MAX_BYTES + 48 * 1024)
+        update_a_full_pico_w(MAX_BYTES + 32 * 1024)

@@ -20,9 +20,9 @@ from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
 from toneout_host.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
 
-# A Pico W has 212 blocks of 4 KiB. While `flash` updates a full board, it must hold two firmwares of 81 blocks each,
+# A Pico W has 212 blocks of 4 KiB. While `flash` updates a full board, it must hold two firmwares of 85 blocks each,
 # and the settings, the scripts and the part of the journal that it does not borrow, which take about 34.
-MAX_BYTES = 320 * 1024
+MAX_BYTES = 336 * 1024
 
 _HEAD = "toneout/ports/archive.py"
 _FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")
