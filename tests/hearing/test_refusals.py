@@ -7,6 +7,7 @@ from benchmarks.hearing_cases import DAMAGE, code, county, hear, neighbours, pag
 from tests.support.hearing import outcomes, padded
 from toneout.explain import explain
 from toneout_host.signals import alerts, damage, voice
+from toneout_host.signals.keypad import keypad
 from toneout_host.signals.tone_tables import GE_TYPE_99
 from toneout_host.signals.tones import RATE, join, page, silence, tone
 
@@ -128,3 +129,12 @@ def test_a_lone_tone_just_outside_the_range(dbfs):
     """Such as CTCSS with no voice."""
     for hz in [*np.arange(187.5, 270, 15.625 / 4), 250.3, 254.1, *np.arange(3562.5, 3640, 15.625 / 4), 3999]:
         assert hear(tone(hz, 1, dbfs), [code(OURS)]) == [], hz
+
+
+@pytest.mark.parametrize("tone_set", ["dtmf", "knox"])
+@pytest.mark.parametrize("timing", [(1, 1.5), (0.75, 0.25)])
+def test_slow_keypad_digits_before_a_short_page_are_no_tune(tone_set, timing):
+    for seed in range(4):
+        tones = random_tones(np.random.default_rng(seed))
+        digits = keypad("4417093582", tone_set, on_s=0.3, dbfs=-14, tilt_db=3 * (-1) ** seed)
+        assert pages(hear(padded(join(digits, silence(0.3), page(tones, timing))), [code(tones, timing)]))[-1:] == [0]

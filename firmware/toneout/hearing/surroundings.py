@@ -2,13 +2,14 @@
 
 - chord: other tones sound with them, as they do in music, an engine or the harmonics of a low tone
 - glide: their pitch slides, as a siren's does
-- tune: several other notes have just sounded
+- tune: several other notes have just sounded, unless they were all keypad digits
 - warble: the two tones take turns
 - seam: the first tone may be the end of something else, and the last the A of the page after
 """
 
 from toneout.compat import const
 from toneout.hearing.fields import FLAWLESS
+from toneout.hearing.keypad_tones import TONE_SETS_HZ
 from toneout.hearing.timing import (
     BRIEF_GAP,
     LONGEST_GAP,
@@ -17,7 +18,7 @@ from toneout.hearing.timing import (
     is_enough,
     is_own,
 )
-from toneout.hearing.tones import PER_MILLE, PERCENT, PLAIN_TONE, TOPMOST_TONE, same_note
+from toneout.hearing.tones import PER_MILLE, PERCENT, PLAIN_TONE, TENTHS, TOPMOST_TONE, same_note
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ _FAINTER = const(3)  # times: a tone 10 dB down is no part of the same sound
 _FAR_FAINTER = const(16)  # 24 dB: the most that the tones of one page differ
 _TUNE_FRAMES = const(125)  # 4 s before A, in which notes are counted
 TUNE_NOTES = const(3)  # A warble has two, and so has another page.
+_OFF_A_KEY = const(7)  # per mille by which a digit's tone may be off. A semitone is 59.
 _NOTE_FRAMES = const(6)  # flawless ones: more evidence than noise gives
 _CHORD_FRAMES = const(12)  # that two tones must sound together
 _CHORD_PERCENT = const(40)  # of the tone's size. A square wave's third harmonic has 33.
@@ -58,6 +60,14 @@ def _is_harmonic(other: "Tone", tone: "Tone") -> bool:
     for number in _HARMONICS:
         hz = number * tone.hz % _RATE
         if abs(other.hz - min(hz, _RATE - hz)) < number * ONE_PITCH:
+            return True
+    return False
+
+
+def _are_digits(pitches: list[int]) -> bool:
+    """Whether one keypad has all these pitches. Dispatch may key a Knox code or a unit's number just before a page."""
+    for keypad_hz in TONE_SETS_HZ.values():
+        if all(any(PER_MILLE * abs(hz - key * TENTHS) <= _OFF_A_KEY * hz for key in keypad_hz) for hz in pitches):
             return True
     return False
 
@@ -167,7 +177,7 @@ class Surroundings:
                     break
             else:
                 pitches.append(other.hz)
-        return len(pitches)
+        return TUNE_NOTES - 1 if len(pitches) >= TUNE_NOTES and _are_digits(pitches) else len(pitches)
 
     def _any_other_note(self, page: "tuple[Tone, ...]") -> bool:
         for other in self._recent:
