@@ -5,15 +5,14 @@ import os
 import shutil
 from itertools import pairwise
 
-import numpy as np
 import pytest
 
+from tests.emulator.test_pico_w import the_acknowledgement_can_be_read_from_the_pwm_pin
 from tests.support.outside import program, stock_image, toneout
 from toneout_host.audio.write import write_wav
 from toneout_host.emulator.rp2350 import package
 from toneout_host.emulator.station import Rp2350Station
 from toneout_host.errors import ToolError
-from toneout_host.signals.acks import read_acks
 from toneout_host.signals.tones import join, page, silence, to_pcm
 from toneout_host.stations.station_file import load_station
 
@@ -72,18 +71,6 @@ def a_page_is_heard_across_the_end_of_the_dma_count(board):
     (wrap,) = [(before, after) for before, after in pairwise(counts) if after > before]
     assert wrap[0] < 1000 and wrap[1] > LAP_SAMPLES - 1000
     assert max(counts) <= LAP_SAMPLES  # Each lap has a count of its own, so the chip's 28 bits are never used up.
-
-
-def the_acknowledgement_can_be_read_from_the_pwm_pin(board):
-    chip, edges = board.chip, []
-    chip.watch(board.pins["audio_out"][0], lambda level: edges.append((chip.seconds, bool(level))))
-    assert chip.run(8, lambda: board.outputs["ptt"])
-    assert chip.run(1, lambda: not board.outputs["ptt"])
-    # The pin's mean over each 125 us is what a low-pass filter gives the radio.
-    times, levels = np.array(edges).T
-    high_so_far = np.concatenate([[0], np.cumsum(np.diff(times) * levels[:-1])])
-    duty = np.diff(np.interp(np.arange(times[0] + 0.01, times[-1] - 0.001, 1 / 8000), times, high_so_far)) * 8000
-    assert [ack[1:] for ack in read_acks(to_pcm(2 * duty - 1))] == [("3501", "received")]
 
 
 def no_sample_was_lost(board):
