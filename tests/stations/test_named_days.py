@@ -191,3 +191,12 @@ def test_pull_keeps_the_users_words_and_brings_in_nothing_else():
     for before in (text, ""):
         new, _ = updated(before, "s.toml", Pulled(stored, whole=True))
         assert "Thanksgiving no siren" in new and "Jul 4 all day" in new and "named_days" not in new
+
+
+@pytest.mark.parametrize("key", ["hours", "quiet_hours"])
+@pytest.mark.parametrize("line", ["Christmas off", "Dec 25 off", "7/4 off"])
+def test_a_date_among_the_weekly_hours_is_sent_to_the_exceptions(key, line):
+    with pytest.raises(InputError) as refusal:
+        parse_station(HEAD + FIRE + f'[siren]\n{key} = ["7am-10pm", "{line}", "sunrise-sunset"]\n')
+    assert f'"{line}" is a date, and {key} is for every week; write exceptions = ["{line}"]' in str(refusal.value)
+    assert str(refusal.value).count("is a date") == 1

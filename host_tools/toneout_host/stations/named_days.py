@@ -215,3 +215,11 @@ def plain_line(typed: str, timezone: str) -> str | None:
     if problem := _problem(text):
         raise ValueError(problem)
     return text
+
+
+def is_exception(typed: str, timezone: str) -> bool:
+    """Whether the line could stand in `exceptions`."""
+    try:
+        return not _problem(plain_line(typed, timezone) or typed)
+    except ValueError:
+        return False

@@ -171,6 +171,12 @@ def _explained(document: dict[str, Any], path: toml_places.Path, cause: str) -> 
         return cause + suggest(str(path[0]), listen_settings.KEYS)
     if path == ("station", "timezone") and (zone := _station_key(document, "timezone")):
         return f"{shown(zone)} {zones.unknown(zone[:60])}"
+    if path[:2] in (("siren", "hours"), ("siren", "quiet_hours")):
+        lines = document["siren"].get(path[1])
+        for line in lines[:_MOST_EXCEPTIONS] if isinstance(lines, list) else [lines]:
+            refused = isinstance(line, str) and cause.startswith(shown(line))
+            if refused and named_days.is_exception(line, _station_key(document, "timezone")):
+                return f"{shown(line)} is a date, and {path[1]} is for every week; write exceptions = [{shown(line)}]"
     if path[:1] == ("page",) and path[2:] == ("tones",) and cause.endswith("reed number?"):
         typed = document["page"][path[1]]["tones"]
         numbers = frequencies_in(" ".join(map(str, typed)) if isinstance(typed, list) else str(typed))

@@ -41,10 +41,10 @@ def without_keys(audio: Values) -> Values:
     notched = np.zeros(power.shape, bool)
     for tones in TONE_SETS_HZ.values():
         steady = np.array([_steady(power, hz) for hz in tones])
-        paired = lasting(steady[:4].any(0) & steady[4:].any(0), _SHORTEST)
+        paired = lasting(np.logical_and(steady[:4].any(0), steady[4:].any(0)), _SHORTEST)
         for hz, frames in zip(tones, steady & paired, strict=True):
             notched |= widened(frames, _EDGE, _EDGE)[:, None] & (np.abs(_HZ - hz) < _NOTCH_HZ)
-    for frame in np.flatnonzero(notched.any(1)):
+    for frame in np.flatnonzero(notched.any(1)).tolist():
         lines = np.fft.irfft(np.fft.rfft(windows[frame] * _SHAPE, _SIZE) * notched[frame])[:WINDOW]
         padded[frame * HOP : frame * HOP + WINDOW] -= lines * HOP / _SHAPE.sum()
     return padded[WINDOW:-WINDOW]
