@@ -12,7 +12,7 @@ from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.rp2040 import RP2040
 from rp2040py.usb.cdc import USBCDC
 
-from toneout_host.emulator import images
+from toneout_host.emulator import images, quick_core
 from toneout_host.emulator.clock_chip import ClockChip
 
 _CYCLE_SECONDS = 1 / 125e6
@@ -67,6 +67,8 @@ class Chip:
 
         self._watchers: list[tuple[int, Callable[[bool | None], None]]] = []
         self._batch = _Batch(mcu)
+        quick = quick_core.compiled()
+        self._quick = quick and quick_core.QuickCore(mcu, quick)
         self._waiting_read: tuple[int, int] | None = None
         self._deadline = mcu.clock.create_alarm(self.pause)
         self._pio = mcu.pio
@@ -89,7 +91,10 @@ class Chip:
         self._deadline.schedule(seconds * 1e9 + 1)
         while self.seconds < end and not until():
             self._batch.stopped, cycles = False, core.cycles
-            execute_batch(self._batch, _INSTRUCTIONS_A_TICK)  # type: ignore[arg-type]
+            if self._quick:
+                self._quick.execute_batch(self._batch)
+            else:
+                execute_batch(self._batch, _INSTRUCTIONS_A_TICK)  # type: ignore[arg-type]
             self.busy_seconds += max(0, core.cycles - cycles) * _CYCLE_SECONDS
         return bool(until())
 
@@ -106,6 +111,8 @@ class Chip:
         mcu.watchdog.write_uint32(0, 0)  # Any reset disarms the watchdog; rp2040py leaves it counting.
         if not by_watchdog:
             mcu.watchdog.reset()
+        if self._quick:
+            self._quick.reset()
         self._waiting_read = None
         self._unsent.clear()
         self.resets += 1
