@@ -23,6 +23,7 @@ from unittest.mock import patch
 from rp2040py.external.cyw43 import nat, net
 from rp2040py.external.cyw43.chip import Cyw43439
 
+from benchmarks import wifi_bus
 from tests.support.mosquitto import Mosquitto
 from tests.support.online import KEY
 from tests.support.outside import IMAGE_NAME
@@ -68,6 +69,7 @@ class Router:
         wifi: Any = Cyw43439()
         wifi.attach(chip.mcu)
         self._bus = wifi.bus
+        wifi_bus.attach(chip.mcu, wifi.bus)
         wifi.bus.nat_bridge = chip.mcu.simulator = self  # With an owner, the PIO is stepped beside the core.
         self._send = lambda frame: self.stalled or wifi.bus.queue_rx_ethernet_frame(frame)
         self._tcp = nat.TcpReflector(self, self._send, connect_fn=self._connect)  # type: ignore[arg-type]
