@@ -198,7 +198,7 @@ def test_a_change_in_the_middle_of_a_page_loses_neither_and_can_be_undone(board)
     board.sign_in()
     board.play(to_pcm(page([600.9, 832.5])))
     assert board.change(HOURS, [["page", 2], {"name": "Boat 🚤", "tones": [1153.4, 1092.4]}]) == (200, {})
-    assert not [name for name in board.order()["loaded"] if "microdot" in name or "changes" in name]
+    assert not [name for name in board.order()["loaded"] if "routes" in name or "changes" in name]
     board.wait_for("output", name="siren", on=True)
     assert board.ask("status")[1]["siren"]["until"] == "2027-01-12T23:00:00-05:00"
     assert board.ask("settings")[1]["document"]["page"][2]["name"] == "Boat 🚤"

@@ -23,7 +23,7 @@ def test_the_firmware_has_not_outgrown_its_stated_size(name):
 def test_a_board_gets_only_its_own_port_and_no_network_code_without_a_network():
     sources, data = prepared(facts_of(load_board("pico")))
     assert {"toneout/ports/rp2.py", "toneout/links/radio.py"} <= set(sources)
-    assert not [path for path in (*sources, *data) if any(word in path for word in ("esp32", "microdot", "links/web"))]
+    assert not [path for path in (*sources, *data) if any(word in path for word in ("esp32", "links/web"))]
 
 
 @pytest.mark.parametrize("name", ["pico_w", "esp32"])
@@ -56,10 +56,9 @@ page, total, piece = open("/fw/toneout/links/web/page.html.gz", "rb"), hashlib.s
 while count := page.readinto(piece):
     total.update(piece[:count])
 print(total.digest().hex(), os.stat("/fw/toneout/links/web/page.html.gz")[6])
-print(open("/fw/microdot/LICENSE.txt", "rb").read()[:11].decode())
 """
-    lines, page, licence = micropython("-c", code, paths=[tmp_path]).splitlines()
-    assert int(lines) >= len(list(sentences())) > 100 and licence == "MIT License"
+    lines, page = micropython("-c", code, paths=[tmp_path]).splitlines()
+    assert int(lines) >= len(list(sentences())) > 100
     assert page == f"{hashlib.sha256(packed()).hexdigest()} {len(packed())}"
 
 

@@ -10,7 +10,6 @@ import time
 from datetime import datetime
 from pathlib import Path
 
-import microdot
 import numpy as np
 
 from tests.support.outside import ROOT, program
@@ -59,10 +58,9 @@ NOON = "2027-01-12T12:00:00-05:00"  # a Tuesday
 
 
 def install(folder):
-    """The firmware and microdot, trimmed and respelled as the build does for a board, and the packed page."""
-    package, library = ROOT / "firmware/toneout", Path(microdot.__file__).parent
+    """The firmware, trimmed and respelled as the build does for a board, and the packed page."""
+    package = ROOT / "firmware/toneout"
     files = {f"toneout/{path.relative_to(package).as_posix()}": path for path in package.rglob("*.py")}
-    files |= {f"microdot/{name}": library / name for name in ("__init__.py", "microdot.py")}
     files["main.py"] = Path(__file__).with_name("web_board_main.py")
     sources = fold({name: path.read_text(encoding="utf-8") for name, path in files.items()})
     for name, text in rename({name: trim(source) for name, source in sources.items()}).items():

@@ -97,7 +97,7 @@ def main():
             app.status = (lambda: bytearray(1 << 28)) if order["starve"] else lambda: App.status(app)
         port.bits = order.get("bits", port.bits)
         gc.collect()
-        loaded = [name for name in sys.modules if "microdot" in name or "links.web" in name]
+        loaded = [name for name in sys.modules if "links.web" in name]
         at_rest = not (port.sound or app.stale_hearing)
         say(event="done", used=gc.mem_alloc(), lost=port.samples_lost, loaded=loaded, at_rest=at_rest)
 

@@ -73,7 +73,6 @@ class Runner:
 
         serve(self.app, self.turn)
         unload("toneout.links.web")
-        unload("microdot")
 
 
 def run() -> bool:

@@ -1,7 +1,6 @@
 """Chooses, compiles and packs the firmware for one kind of board. ports/archive.py describes the format."""
 
 import functools
-import importlib.metadata
 import subprocess
 import tempfile
 import zlib
@@ -52,7 +51,6 @@ _VIPER_IN_PLACE = "toneout/hearing/"
 _VIPER_IN_RAM = ("toneout/hearing/keypad", "toneout/hearing/mdc")
 # The plainest station listens without any of these.
 _OPTIONAL = (
-    "microdot/",
     "toneout/links/",
     "toneout/sending/",
     "toneout/ports/network",
@@ -102,10 +100,6 @@ def _gather(facts: dict[str, Any]) -> tuple[dict[str, str], dict[str, bytes]]:
 
         data["toneout/links/web/page.html.gz"] = packed()
         data["toneout/links/wizard/page.html.gz"] = packed_wizard()
-        microdot = importlib.metadata.distribution("microdot")
-        for path in ("microdot/__init__.py", "microdot/microdot.py"):
-            sources[path] = Path(str(microdot.locate_file(path))).read_text(encoding="utf-8")
-        data["microdot/LICENSE.txt"] = (microdot.read_text("licenses/LICENSE") or "").encode()
     return sources, data
 
 

@@ -2,8 +2,8 @@
 
 site.py           who is connected and signed in, whose turn it is, and the setup button
 connection.py     limits on one client
-routes.py         the requests, on microdot
-changes.py        the settings and the journal; runs with microdot unloaded, in the memory that frees
+routes.py         the requests
+changes.py        the settings and the journal; runs with routes.py unloaded, in the memory that frees
 password.py       loaded for a sign-in
 setup_network.py  loaded when the button is held
 captive.py        takes a phone on the set-up network to the page

@@ -1,4 +1,4 @@
-"""One client's socket, with the limits that microdot lacks: on time, on lines and on headers."""
+"""One client's socket, with limits on time, on lines and on headers."""
 
 import json
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from toneout.links.interface import ClientReader, ClientWriter, SiteState, Task
 
     _Kind = TypeVar("_Kind")
-    # What changes.py is to do once microdot has been unloaded: a name, and its argument.
+    # What changes.py is to do once routes.py has been unloaded: a name, and its argument.
     Job = tuple[str, object]
 
 
@@ -31,7 +31,7 @@ class Refused(Exception):
 
 
 class Connection:
-    """The reader and writer that microdot is given. `Site.tick` cancels `task` once `deadline_ms` has passed."""
+    """`Site.tick` cancels `task` once `deadline_ms` has passed."""
 
     def __init__(self, site: "SiteState", reader: "ClientReader", writer: "ClientWriter", task: "Task") -> None:
         self.site = site
@@ -113,7 +113,7 @@ class Connection:
         return value
 
     async def reply(self, status: int, pieces: "Iterable[str]") -> None:
-        """Send JSON text as it is made, without microdot. In chunks, the client can tell the end from a break."""
+        """Send JSON text as it is made. In chunks, the client can tell the end from a break."""
         await self.awrite(
             "HTTP/1.1 %d -\r\nContent-Type: application/json\r\nCache-Control: no-store\r\nConnection: close\r\n"
             "X-Content-Type-Options: nosniff\r\nTransfer-Encoding: chunked\r\n\r\n" % status
@@ -127,23 +127,12 @@ class Connection:
             await self.reply(status, (json.dumps({"error": word, "detail": detail}),))
 
     def peer(self) -> str:
-        address = self.get_extra_info("peername")
+        address = self.writer.get_extra_info("peername")
         # MicroPython's unix port gives a raw sockaddr_in.
         return address[0] if isinstance(address, tuple) else "%d.%d.%d.%d" % tuple(address[4:8])
-
-    # What microdot calls.
-
-    def get_extra_info(self, name: str) -> tuple[str, int] | bytes:
-        return self.writer.get_extra_info(name)
-
-    async def readline(self) -> bytes:
-        return self.head.pop(0) if self.head else b""
 
     async def awrite(self, data: str | bytes) -> None:
         self.extend()
         self.sent += len(data)
         self.writer.write(data.encode() if isinstance(data, str) else data)
         await self.writer.drain()
-
-    async def aclose(self) -> None:
-        """The site closes the socket: a job may still have to answer."""

@@ -31,21 +31,17 @@ without progress, and after 34 s in all. A fourth connection closes the oldest t
 sign-in ends the oldest.
 """
 
+import json
 import os
 from binascii import hexlify
 
-from microdot import microdot
-from microdot.microdot import Microdot, Response
-
-from toneout.compat import MICROPYTHON, cast, const, unload
+from toneout.compat import cast, const, unload
 from toneout.links.web.connection import Refused
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
     from typing import Any
-
-    from microdot.microdot import Request
 
     from toneout.interfaces.events import Json
     from toneout.interfaces.links import Clock, NetLink
@@ -57,17 +53,10 @@ _LONGEST_QUIET_SECONDS = const(604_800)
 _LONGEST_WORDS = const(100)
 _FIRST_MINUTE = const(26_297_280)  # 2020-01-01
 _LAST_MINUTE = const(68_374_080)  # 2100-01-01
-
-http = Microdot()
-
-
-def _pass_on(error: Exception) -> None:
-    """microdot would print any fault and answer by itself. The site must see it, to free memory and say what it was."""
-    raise error
-
-
-if MICROPYTHON:  # On a computer other servers share the library, and memory does not run out.
-    microdot.print_exception = _pass_on
+_PIECE_BYTES = const(800)  # Half of what a client may leave unacknowledged.
+_OK = "HTTP/1.0 200 OK\r\nContent-Type: %s\r\nContent-Length: %d\r\n%s\r\n"
+_PAGE_HEADERS = "Content-Encoding: gzip\r\nX-Frame-Options: SAMEORIGIN\r\n"
+_JSON_HEADERS = "Cache-Control: no-store\r\nX-Content-Type-Options: nosniff\r\n"
 
 
 def _is_ours(connection: "Connection", headers: "Mapping[str, str]") -> bool:
@@ -172,16 +161,17 @@ def _act(connection: "Connection", name: str, body: "dict[str, Json]") -> "Mappi
     return {}
 
 
-async def _api(request: "Request", connection: "Connection", name: str) -> "Mapping[str, object] | None":
+async def _api(
+    connection: "Connection", name: str, posted: bool, headers: "Mapping[str, str]", query: str
+) -> "Mapping[str, object] | None":
     site, app = connection.site, connection.site.app
     # The token travels in a header, never a cookie, so a browser adds it to no other site's request.
-    token = request.headers.get("authorization", "")[7:]
+    token = headers.get("authorization", "")[7:]
     signed_in = site.sessions.get(token, 0) > app.now_ms or site.open_to_all
     if name == "status":
         return _status(connection, signed_in)
-    posted = request.method == "POST"
     # A form cannot send this content type, and a script on another site needs a CORS grant, which we never give.
-    if posted and not request.headers.get("content-type", "").startswith("application/json"):
+    if posted and not headers.get("content-type", "").startswith("application/json"):
         raise Refused(415, "bad_request")
     body = (await connection.value(dict) or {}) if posted else {}
     if posted and name in ("sign-in", "password"):
@@ -191,8 +181,9 @@ async def _api(request: "Request", connection: "Connection", name: str) -> "Mapp
     if name == "settings" and not posted:
         connection.job = (name, None)
     elif name == "journal" and not posted:
-        ids = [request.args.get(key, default) for key, default in (("after", "0"), ("last", "1000000000"))]
-        if not all(text.isdigit() for text in ids):
+        asked = {pair.partition("=")[0]: pair.partition("=")[2] for pair in query.split("&")}
+        ids = asked.get("after", "0"), asked.get("last", "1000000000")
+        if not (ids[0].isdigit() and ids[1].isdigit()):
             raise Refused(400, "bad_request")
         connection.job = (name, (int(ids[0]), int(ids[1])))
     elif not posted:
@@ -215,27 +206,37 @@ async def _api(request: "Request", connection: "Connection", name: str) -> "Mapp
     return None
 
 
-@http.get("/")
-@http.route("/api/<name>", ["GET", "POST"])
-async def _route(request: "Request", name: str = "") -> Response:
-    connection = request.sock[0]
-    try:
-        if not _is_ours(connection, request.headers):
-            raise Refused(403, "foreign_site")
-        if not name:
-            page, size = connection.site.open_page()
-            headers = {
-                "Content-Type": "text/html; charset=utf-8",
-                "Content-Encoding": "gzip",
-                "Content-Length": size,
-                "X-Frame-Options": "SAMEORIGIN",
-            }
-            return Response(page, 200, headers)
-        answer = await _api(request, connection, name)
-        if answer is not None:
-            return Response(answer, 200, {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"})
-    except Refused as refusal:
-        await connection.refuse(*refusal.args)
-    except (OSError, EOFError):
-        pass  # The client has gone.
-    return Response.already_handled
+async def _send_page(connection: "Connection", head_only: bool) -> None:
+    page, size = connection.site.open_page()
+    with page:
+        await connection.awrite(_OK % ("text/html; charset=utf-8", size, _PAGE_HEADERS))
+        for _ in range(0, 0 if head_only else size, _PIECE_BYTES):
+            await connection.awrite(page.read(_PIECE_BYTES))
+
+
+async def answer(connection: "Connection") -> None:
+    """Reply to the request whose head has been read, or leave a job for changes.py, or raise Refused."""
+    method, target, _ = connection.head[0].decode().split()
+    path, _, query = target.partition("?")
+    headers = {}
+    for line in connection.head[1:]:
+        name, _, value = line.decode().partition(":")
+        headers[name.lower()] = value.strip()
+    name = path[5:] if path.startswith("/api/") else ""
+    if path != "/" and (not name or "/" in name):
+        raise Refused(404, "not_found")
+    if method == "OPTIONS":  # A browser asks leave for another site's script, and is given none.
+        await connection.awrite(_OK % ("text/plain", 0, "Allow: GET, HEAD, OPTIONS%s\r\n" % (name and ", POST")))
+    elif not (method in ("GET", "HEAD") or (name and method == "POST")):
+        raise Refused(405, "bad_request")
+    elif not _is_ours(connection, headers):
+        raise Refused(403, "foreign_site")
+    elif not name:
+        await _send_page(connection, method == "HEAD")
+    else:
+        result = await _api(connection, name, method == "POST", headers, query)
+        if result is not None:
+            text = json.dumps(result).encode()
+            await connection.awrite(_OK % ("application/json; charset=UTF-8", len(text), _JSON_HEADERS))
+            if method != "HEAD":
+                await connection.awrite(text)

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from microdot.microdot import Microdot
-
     from toneout.interfaces.config import WebKey
     from toneout.interfaces.devices import File
     from toneout.interfaces.links import WebApp
@@ -54,7 +52,6 @@ class Site:
         self.revision = int.from_bytes(os.urandom(3), "big")
         self._held_ms: int | None = None
         self._turn = asyncio.Lock()
-        self._routes: Microdot | None = None
 
     def setting(self, key: "WebKey", default: object = None) -> "Any":
         web = self.app.config["web"]
@@ -88,9 +85,7 @@ class Site:
         unload("toneout.links.web.captive")
 
     def drop_routes(self) -> None:
-        self._routes = None
         unload("toneout.links.web.routes")
-        unload("microdot")
 
     async def handle(self, reader: "ClientReader", writer: "ClientWriter") -> None:
         """One connection, from start to end. No fault of a client's, or of ours, gets past this."""
@@ -145,9 +140,7 @@ class Site:
 
     async def _answer(self, connection: Connection) -> None:
         try:
-            if not self._routes:
-                self._routes = __import__("toneout.links.web.routes", None, None, ("http",)).http
-            await self._routes.handle_request(connection, connection)
+            await __import__("toneout.links.web.routes", None, None, ("answer",)).answer(connection)
             if connection.job:
                 self.drop_routes()
                 gc.collect()
