@@ -50,8 +50,11 @@ else:
 def unload(name: str) -> None:
     """Forget a module and its submodules, so that a board's collector can take their code back."""
     if MICROPYTHON:
-        for loaded in [key for key in sys.modules if key == name or key.startswith(name + ".")]:
-            del sys.modules[loaded]
+        module = sys.modules.pop(name, None)
+        if hasattr(module, "__path__"):  # Only a package has submodules, and looking for them is slow.
+            prefix = name + "."
+            for loaded in [key for key in sys.modules if key.startswith(prefix)]:
+                del sys.modules[loaded]
         parent, _, child = name.rpartition(".")
         if hasattr(sys.modules.get(parent), child):
             delattr(sys.modules[parent], child)

@@ -38,6 +38,8 @@ def _look_up(keys: list[str]) -> dict[str, str]:
                 for key, start in wanted:
                     if start in text:
                         words[key] = text.partition(start)[2].partition(b"\n")[0]  # If cut, the next block has it all.
+        if keys[0] in words and all(key in words for key in keys if key in ("cleared", "likely_test")):
+            break  # The best sentence has been found.
     return {key: sentence.decode().strip() for key, sentence in words.items()}
 
 

@@ -250,8 +250,8 @@ def test_a_route_that_runs_out_of_memory_gives_our_answer_and_frees_the_server(b
     before = board.order(starve=True)
     assert board.ask("status") == (503, {"error": "memory", "detail": None})
     after = board.order(starve=False)
-    assert "microdot" in before["loaded"] and "microdot" not in after["loaded"]
-    assert after["used"] < before["used"] - 20_000
+    assert "toneout.links.web.routes" in set(before["loaded"]) - set(after["loaded"])
+    assert after["used"] < before["used"] - 5000
     assert board.ask("status")[0] == 200
 
 

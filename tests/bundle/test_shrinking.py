@@ -1,7 +1,7 @@
 import pytest
 
 from toneout_host.bundle.folding import fold
-from toneout_host.bundle.renaming import _stock_names, rename
+from toneout_host.bundle.renaming import stock_names, rename
 from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
 
@@ -103,5 +103,5 @@ def test_the_roms_names_go_first_to_what_every_station_loads():
     optional = "".join(f"number_{n} = {n}\n" for n in range(4000))
     sources = {"links/a.py": optional, "station.py": "zone_of_ours = 1\n"}
     last, first = (rename(sources, (), paths)["station.py"].split()[0] for paths in ((), ("links/",)))
-    in_rom = _stock_names()[0]
+    in_rom = stock_names()[0]
     assert first in in_rom and last not in in_rom

@@ -6,17 +6,18 @@ where its functions lie. A function is pointed at the flash only if the bytes th
 on a MicroPython that lays its objects out differently nothing matches, and everything stays in the heap.
 
 littlefs never moves the data of a file that is not written. firmware.mpy must not be replaced while its modules are
-loaded, which is why maintenance begins with a soft reset. The table lists the page decoder's viper code too;
-other viper code stays in RAM.
+loaded, which is why maintenance begins with a soft reset. The table lists the viper code of hearing and
+sending too; other viper code stays in RAM.
 """
 
 import sys
 from array import array
 
 import vfs
+from machine import mem32
 from rp2 import Flash
 
-from toneout.compat import cast, const, micropython, ptr8, ptr16, ptr32
+from toneout.compat import cast, const, micropython, ptr8, ptr16, ptr32, unload
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 # The filesystem ends where the flash does, and every RP2040 board here has 2 MiB.
 _FLASH_END = const(0x10200000)
 _BLOCK_COUNT = const(4)
+_CHILDREN_A_BLOCK = const(4)  # The heap's smallest piece holds this many pointers, and zeros after the last.
+_BYTECODE_CHILD = const(0x20000)
 
 
 class _WatchedFlash:
@@ -59,25 +62,41 @@ def _block_addresses(path: str, flash: _WatchedFlash) -> "array[int]":
 
 
 @micropython.viper
-def _point_at_flash(function: ptr32, module: int, table: ptr16, blocks: ptr32):  # type: ignore  # noqa: ANN202
-    """A function object is its type, its module, its children and its bytecode (objfun.h).
+def _in_flash(code: int, table: ptr16, blocks: ptr32) -> int:
+    """Where the same code lies in the flash, or else `code` itself.
 
     Each entry of the table is a length, a block of the file and an offset in it; a length of 0 ends the table.
     """
-    if function[1] != module or function[3] >> 24 != 0x20:
-        return
-    now = ptr8(function[3])
+    now = ptr8(code)
     at = 0
-    while table[at]:
+    while table[at] and code >> 24 == 0x20:
         address = blocks[table[at + 1]] + table[at + 2]
         there = ptr8(address)
         left = table[at]
         while left and now[left - 1] == there[left - 1]:
             left -= 1
         if not left:
-            function[3] = address
-            return
+            return address
         at += 3
+    return code
+
+
+@micropython.viper
+def _point_at_flash(function: ptr32, module: int, table: object, blocks: object):  # type: ignore  # noqa: ANN202
+    """A function object is its type, its module, its children and its bytecode (objfun.h).
+
+    The children are its comprehensions and lambdas. Each is a word for its kind, and then its bytecode (emitglue.h).
+    """
+    if function[1] != module:
+        return
+    function[3] = int(_in_flash(function[3], table, blocks))
+    children = ptr32(function[2])
+    at = 0
+    while function[2] >> 24 == 0x20 and at < _CHILDREN_A_BLOCK and children[at] >> 24 == 0x20:
+        child = ptr32(children[at])
+        if child[0] & 0xFFFFFF == _BYTECODE_CHILD:
+            child[1] = int(_in_flash(child[1], table, blocks))
+        at += 1
 
 
 def _generator() -> "Iterator[None]":
@@ -89,10 +108,15 @@ def settle(name: str) -> None:
     table = _head.archive.trailer(module.__file__)
     for value in module.__dict__.values():
         for each in value.__dict__.values() if type(value) is type else (value,):
-            if type(each) in (type(settle), type(_generator), type(_point_at_flash)):
+            if type(each) in _FUNCTIONS:
                 _point_at_flash(id(each), id(module), table, _blocks)
+            elif type(each) is property:  # Its second word is the function that reads it.
+                _point_at_flash(mem32[id(each) + 4], id(module), table, _blocks)
 
 
+_FUNCTIONS = (type(settle), type(_generator), type(_point_at_flash))
 _head = sys.modules["firmware"]
 _blocks = _block_addresses(cast("str", _head.__file__), _WatchedFlash())
 del _block_addresses, _WatchedFlash  # Their code is in the heap, and is not needed again.
+__import__("toneout.ports.names", None, None, ("add_pool",)).add_pool(_head.archive.trailer("/fw/names.bin"), _blocks)
+unload("toneout.ports.names")

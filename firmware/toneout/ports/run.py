@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 _BLOCK_MS = const(32)
 _COLLECT_MS = const(4000)  # Collecting long before the heap is full keeps it in large pieces.
+_FRAME_WORDS = const(60)  # Room for the frames of a few calls, one inside the other.
+_MOST_CRACKS = const(1500)
 _LOSS_REPORT_MS = const(60_000)
 
 
@@ -26,6 +28,7 @@ class Runner:
         self.crash: str | None = None
         self.heap_lowest = 1 << 29
         self.load_percent = self._busy_us = self._lost = self._collect_ms = self._loss_ms = 0
+        self._filled_to = 0
 
     def collect(self) -> int:
         gc.collect()
@@ -43,16 +46,31 @@ class Runner:
         console.poll()
         if app.now_ms >= self._collect_ms:
             self._housekeep(app.now_ms)
+        if id((app,)) < self._filled_to:
+            self._fill_cracks()
         # When idle, taking two blocks a turn halves the overhead, and delays a page by 32 ms at most.
         station = app.station
         busy = station.outputs.due_ms or station.incidents.open or app.panel.changing or console.session
         self._busy_us += ticks_diff(ticks_us(), started_us)
         return 0 if busy else _BLOCK_MS
 
+    def _fill_cracks(self) -> None:
+        """After a collection, fill the gaps that are too small for a function's frame with garbage.
+
+        MicroPython looks for room from the lowest gap on, at nearly every call. In a full heap, passing the same
+        cracks each time would take a seventh of the processor.
+        """
+        self._filled_to = end = id((None,) * _FRAME_WORDS)
+        for _ in range(_MOST_CRACKS):
+            if id((end,)) > end:
+                return
+        self._filled_to = 0
+
     def _housekeep(self, now_ms: int) -> None:
         self.load_percent = self._busy_us // (10 * (now_ms - self._collect_ms + _COLLECT_MS))
         self._busy_us, self._collect_ms = 0, now_ms + _COLLECT_MS
         self.collect()
+        self._fill_cracks()
         lost = self.port.samples_lost - self._lost
         if lost and now_ms >= self._loss_ms:
             self._lost += lost

@@ -1,11 +1,12 @@
 """Chooses, compiles and packs the firmware for one kind of board. ports/archive.py describes the format."""
 
 import functools
+import io
 import subprocess
 import tempfile
 import zlib
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -13,7 +14,8 @@ from typing import Any
 import mpy_cross
 
 from toneout_host.bundle.folding import fold
-from toneout_host.bundle.places import with_trailer
+from toneout_host.bundle.names import names_member
+from toneout_host.bundle.places import read_texts, with_trailer
 from toneout_host.bundle.renaming import rename
 from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
@@ -39,6 +41,7 @@ _PASSING = (
     "toneout/links/web/changes",
     "toneout/links/wizard/",
     "toneout/ports/blank",
+    "toneout/ports/names",
     "toneout/ports/setting_up",
     "toneout/ports/starting",
     "toneout/ports/stopping",
@@ -46,9 +49,8 @@ _PASSING = (
     "toneout/store/sections/",
     "toneout/store/validate",
 )
-# The page decoder's viper runs from flash too: its 21 KB would not fit the heap, and each loop fits the flash's cache.
-_VIPER_IN_PLACE = "toneout/hearing/"
-_VIPER_IN_RAM = ("toneout/hearing/keypad", "toneout/hearing/mdc")
+# This viper runs from flash too: its 28 KB would not fit the heap, and each loop fits the flash's cache.
+_VIPER_IN_PLACE = ("toneout/hearing/", "toneout/sending/")
 # The plainest station listens without any of these.
 _OPTIONAL = (
     "toneout/links/",
@@ -65,7 +67,10 @@ _OPTIONAL = (
 )
 # No station in service loads these.
 _BLANK_ONLY = ("toneout/links/wizard/", "toneout/ports/blank")
+_BEFORE_OR_AFTER_NAMES = ("toneout/ports/in_place", "toneout/ports/names", "toneout/ports/stopping")
+_VALIDATOR = tuple(f"toneout/store/{name}" for name in ("section", "week", "hours", "dates", "spelling"))
 _IN_PLACE = "toneout/ports/in_place.py"
+_NAMES = "/names.bin"
 _SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"
 
 
@@ -79,7 +84,7 @@ def _wanted(path: str, facts: dict[str, Any]) -> bool:
         return False
     if any(path.startswith(f"toneout/ports/{port}") for port in _PORTS if port != facts["port"]):
         return False
-    if path == _IN_PLACE:
+    if path in (_IN_PLACE, "toneout/ports/names.py"):
         return bool(facts["chip"] == "rp2040")
     networked = path.startswith(("toneout/links/", "toneout/ports/network")) and not path.startswith(_OFFLINE_LINKS)
     return bool(facts["network"]) or not networked
@@ -118,6 +123,16 @@ def compile_module(path: str, source: str, arch: str) -> bytes:
         return made.read_bytes()
 
 
+def _texts(members: dict[str, bytes], settling: Container[str]) -> Iterator[bytes]:
+    """What a station in service would otherwise keep in its heap."""
+    for path, code in members.items():
+        if path.endswith(".mpy") and not path.startswith(_BLANK_ONLY + _BEFORE_OR_AFTER_NAMES):
+            names, texts = read_texts(io.BytesIO(code))
+            yield from [*names, f"/fw/{path}".encode(), PurePosixPath(path).stem.encode()]
+            if path in settling and not path.startswith(_VALIDATOR):
+                yield from texts
+
+
 def pack(head: bytes, members: dict[str, bytes], settling: Container[str] = ()) -> bytes:
     folders: dict[str, set[str]] = defaultdict(set)
     for name in members:
@@ -132,11 +147,14 @@ def pack(head: bytes, members: dict[str, bytes], settling: Container[str] = ()) 
         if name.endswith(".mpy") and name[1:].startswith(_PASSING):
             data = b"z" + zlib.compress(data, 9, wbits=-10)
         elif name[1:] in settling:
-            viper_too = name[1:].startswith(_VIPER_IN_PLACE) and not name[1:].startswith(_VIPER_IN_RAM)
-            data = b"-" + with_trailer(data, len(body) + 1, viper_too)
+            data = b"-" + with_trailer(data, len(body) + 1, name[1:].startswith(_VIPER_IN_PLACE))
         elif name.endswith(".mpy"):
             data = b"-" + data
         body += data
+    if settling:
+        index += zlib.crc32(_NAMES.encode()).to_bytes(4, "big") + len(body).to_bytes(3, "big")
+        entries[_NAMES] = names_member(bytes(body), _texts(members, settling))
+        body += entries[_NAMES]
     index += bytes(4) + len(body).to_bytes(3, "big")
     for place, name in enumerate(entries):
         if index.find(zlib.crc32(name.encode()).to_bytes(4, "big")) != 7 * place:

@@ -10,6 +10,7 @@ _ENTRY = struct.Struct("<3H")
 # The kinds of constant and of code in a version 6 .mpy file (py/persistentcode.h).
 _STRING, _BYTES, _TUPLE = 5, 6, 10
 _BYTECODE, _VIPER = 0, 2
+_WIDEST_HEADER_BYTES = 3
 _WORD_BYTES = 4  # Thumb code reads its constants from aligned words.
 
 
@@ -41,13 +42,30 @@ def _spelled(number: int) -> bytes:
     return bytes(number >> shift & 0x7F | 0x80 * (shift > 0) for shift in shifts)
 
 
-def _skip_constant(file: io.BytesIO) -> None:
+def _read_constant(file: io.BytesIO, texts: list[bytes]) -> None:
     kind = file.read(1)[0]
     if kind == _TUPLE:
         for _ in range(_number(file)):
-            _skip_constant(file)
+            _read_constant(file, texts)
     elif kind >= _STRING:
-        file.read(_number(file) + (kind in (_STRING, _BYTES)))
+        data = file.read(_number(file) + (kind in (_STRING, _BYTES)))
+        if kind == _STRING:
+            texts.append(data[:-1])
+
+
+def read_texts(file: io.BytesIO) -> tuple[list[bytes], list[bytes]]:
+    """The names and the constant texts that a compiled module opens with."""
+    file.read(4)
+    name_count, constant_count = _number(file), _number(file)
+    names: list[bytes] = []
+    texts: list[bytes] = []
+    for _ in range(name_count):
+        length = _number(file)
+        if not length & 1:
+            names.append(file.read((length >> 1) + 1)[:-1])
+    for _ in range(constant_count):
+        _read_constant(file, texts)
+    return names, texts
 
 
 def _read_code(file: io.BytesIO, codes: list[_Code]) -> None:
@@ -63,14 +81,7 @@ def _read_code(file: io.BytesIO, codes: list[_Code]) -> None:
 def _codes(module: bytes) -> list[_Code]:
     """Every piece of code in a compiled module, its own body first."""
     file = io.BytesIO(module)
-    file.read(4)
-    names, constants = _number(file), _number(file)
-    for _ in range(names):
-        length = _number(file)
-        if not length & 1:
-            file.read((length >> 1) + 1)
-    for _ in range(constants):
-        _skip_constant(file)
+    read_texts(file)
     codes: list[_Code] = []
     _read_code(file, codes)
     if file.read():
@@ -92,14 +103,14 @@ def place_in_blocks(position: int) -> tuple[int, int]:
     return block, _BLOCK_BYTES - room + position
 
 
-def _lies_whole(position: int, length: int, alignment: int = 1) -> bool:
+def lies_whole(position: int, length: int, alignment: int = 1) -> bool:
     offset = place_in_blocks(position)[1]
     return offset + length <= _BLOCK_BYTES and offset % alignment == 0
 
 
 def _table(functions: Iterable[tuple[int, int, int]]) -> bytes:
     """From each function's position, length and alignment. One that is split between blocks is left out."""
-    whole = [(start, length) for start, length, alignment in functions if _lies_whole(start, length, alignment)]
+    whole = [(start, length) for start, length, alignment in functions if lies_whole(start, length, alignment)]
     table = b"".join(_ENTRY.pack(length, *place_in_blocks(start)) for start, length in whole)
     return table + bytes(2) + struct.pack(">H", len(table) + 2)
 
@@ -109,12 +120,12 @@ def trailer(module: bytes, position: int) -> bytes:
     return _table((position + start, length, 1) for start, length in function_spans(module))
 
 
-def _lengthened(module: bytes, code: _Code, more: int) -> bytes:
+def _lengthened(module: bytes, code: _Code, more: int, header_bytes: int = 1) -> bytes:
     """Bytes after a function's last instruction are never run."""
     end = code.start + code.length
     return (
         module[: code.header_at]
-        + _spelled(code.header + (more << 3))
+        + _spelled(code.header + (more << 3)).rjust(max(header_bytes, code.start - code.header_at), b"\x80")
         + module[code.start : end]
         + bytes(more)
         + module[end:]
@@ -126,12 +137,16 @@ def with_trailer(module: bytes, position: int, viper_too: bool = False) -> bytes
     unpadded = _codes(module)
     alignments = {_BYTECODE: 1, _VIPER: _WORD_BYTES} if viper_too else {_BYTECODE: 1}
     wanted = [place for place, code in enumerate(unpadded) if place and code.kind in alignments]
-    codes = unpadded
+    # Padding must not lengthen the header of viper that is already in its place. A number may open with zeros.
+    for code in reversed(unpadded):
+        if code.kind == _VIPER and viper_too:
+            module = _lengthened(module, code, 0, _WIDEST_HEADER_BYTES)
+    codes = _codes(module)
     for place in wanted:
         before, code = codes[place - 1 : place + 1]
         for more in range(_BLOCK_BYTES):
             padded = _lengthened(module, before, more)
-            if _lies_whole(position + code.start + len(padded) - len(module), code.length, alignments[code.kind]):
+            if lies_whole(position + code.start + len(padded) - len(module), code.length, alignments[code.kind]):
                 module, codes = padded, _codes(padded) if more else codes
                 break
     # Padding a function can lengthen its header, which moves it. It may then have to stay in the heap.

@@ -32,7 +32,7 @@ _MEANINGFUL = set(dir(builtins)) | set(
 )
 
 
-def _stock_names() -> tuple[set[str], set[str]]:
+def stock_names() -> tuple[set[str], set[str]]:
     """Those in the Pico W's ROM, and all of them."""
     text = re.sub(r"(?m)^#.*\n", "", (Path(__file__).parent / "stock_names.txt").read_text(encoding="ascii"))
     return set(text.partition("\n\n")[0].split()), set(text.split())
@@ -129,7 +129,7 @@ def rename(
     The ROM has too few names for all. Those that only paths beginning with one of `optional` use are served late,
     and last of all those of the `rare` paths.
     """
-    in_rom, stock = _stock_names()
+    in_rom, stock = stock_names()
     trees = [ast.parse(source) for source in sources.values()]
     tokens = {path: _name_tokens(source) for path, source in sources.items()}
     pinned = {word for path in sources for word in _words(path)}.union(*map(_pinned, trees))
