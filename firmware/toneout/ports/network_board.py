@@ -37,12 +37,13 @@ class BoardNetwork(Network):
         # A Pico W's chip tries only WPA2 unless it is told otherwise. An ESP32 chooses by itself.
         self.choosy = board.get("port") == "rp2"
         self.wpa3 = self.failing = False
+        self.asleep = False  # While true, `start` only notes the settings, and `poll` wakes the chip.
 
     def start(self, settings: "NetworkSettings | None") -> None:
         """Waking the interface chip is the one step that takes time, once after each reset."""
         self.asked = settings = cast("NetworkSettings", settings or {})
         wanted = (settings.get("wifi"), settings.get("wifi_password"), settings.get("fixed"))
-        if self.hosting or (self.nic and wanted == self.settings):
+        if self.hosting or self.asleep or (self.nic and wanted == self.settings):
             return
         if self.wifi and not wanted[0]:
             if self.nic:
@@ -70,8 +71,14 @@ class BoardNetwork(Network):
 
     def poll(self, now_ms: int) -> None:
         if not self.nic:
-            if self.asked and self.asked.get("wifi"):
-                self.start(self.asked)
+            asleep, self.asleep = self.asleep, False
+            if self.asked and self.asked.get("wifi") and not self.hosting:
+                if asleep:
+                    # This loads the chip's firmware. Together with `start`, it would outlast the audio ring.
+                    nic = network.WLAN(network.STA_IF)
+                    nic.config(pm=nic.PM_NONE)
+                else:
+                    self.start(self.asked)
         elif self.nic.isconnected() and not self.doubted:
             self.failing = False
         elif now_ms >= self.due_ms:

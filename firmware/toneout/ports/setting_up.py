@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from toneout.interfaces.config import Config, PinSettings
     from toneout.interfaces.devices import Decoder, Reader
     from toneout.ports.board import BoardPort
+    from toneout.ports.network_board import BoardNetwork
 
 
 def _keep_rest_table(table: bytes) -> None:
@@ -79,6 +80,8 @@ def configure(port: "BoardPort", config: "Config") -> None:
     # After the audio: on an ESP32, Wi-Fi would take the memory that I2S needs.
     if any(config[key] for key in LINK_KEYS["net"]):
         port.join_network()
+        if not before and port.facts["port"] == "rp2" and port.facts["network"] == "wifi":
+            cast("BoardNetwork", port.network).asleep = True  # Listen first, and join afterwards.
 
 
 def make_hearing(config: "Config") -> "Decoder":

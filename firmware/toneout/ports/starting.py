@@ -12,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.ports.run import Runner
 
-_COLLECT_AFTER_BYTES = const(24_000)
+_COLLECT_AFTER_BYTES = const(64_000)  # Each call's frame counts, though it is given back at once.
 
 
 def _read_json(path: str) -> "dict[str, str] | None":
