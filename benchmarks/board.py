@@ -5,7 +5,7 @@
 Times are emulated. The emulated Wi-Fi reaches only this run's own loopback servers. Exits 1 if a target is missed.
 
 The emulator has one core at 125 MHz and no flash-cache misses, and takes 45 ms for a flash erase. `buzzing` adds 60 Hz
-buzz 40 dB under a page. After a hang, add the watchdog's 3 s to the time from reset to listening.
+buzz 40 dB under a page. After a hang, add the watchdog's 2.5 s to the time from reset to listening.
 """
 
 import json

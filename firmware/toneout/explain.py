@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from toneout.interfaces.events import Event
 
 _FOLDER = __file__[: __file__.rfind("explain")] + "words"
+_OF_CALLS = ["hearing.txt", "station.txt"]  # These are searched first.
 
 
 def sentences() -> "Iterator[tuple[str, str]]":
@@ -30,7 +31,8 @@ def _look_up(keys: list[str]) -> dict[str, str]:
     """Find the sentences for these keys. Reading in blocks, not lines, keeps the pause in listening short."""
     words = {}
     wanted = [(key, ("\n%s = " % key).encode()) for key in keys]
-    for name in os.listdir(_FOLDER):
+    names = os.listdir(_FOLDER)
+    for name in _OF_CALLS + [name for name in names if name not in _OF_CALLS]:
         with open(_FOLDER + "/" + name, "rb") as file:
             text = b"\n"
             while more := file.read(768):
@@ -52,9 +54,11 @@ def _spelled(value: object) -> str:
 def explain(event: "Event", words: "Mapping[str, str] | None" = None) -> str:
     """A host that explains many events passes `dict(sentences())` as `words`."""
     kind = event["event"]
-    keys = ["%s.%s" % (kind, event.get("why")), kind]
+    keys = [kind]
     if "name" in event and event["name"] is None:
-        keys.insert(1, kind + ".unnamed")
+        keys.insert(0, kind + ".unnamed")
+    if event.get("why") is not None:
+        keys.insert(0, "%s.%s" % (kind, event["why"]))
     if words is None:
         words = _look_up(keys + ["cleared"] * (kind == "trouble") + ["likely_test"] * ("likely_test" in event))
     for key in keys:

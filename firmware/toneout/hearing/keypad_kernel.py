@@ -165,8 +165,10 @@ def _frame(work: ptr16, state: ptr32, before: int) -> int:
     state[KEYPAD_ENERGY] = energy
     state[KEYPAD_SHOWN] = KEYPAD_KEYS
     if energy >= KEYPAD_LEAST_ENERGY:
-        row = int(_probe(0, 0, work, 1, 12, 3, energy))
         column = int(_probe(0, 0, work, 13, 24, 3, energy))
+        row = 0
+        if column >= 4 * KEYPAD_WEAKER_SHARE:  # Much of speech has no column, and then the rows need no probing.
+            row = int(_probe(0, 0, work, 1, 12, 3, energy))
         spare = (row >> 2) + (column >> 2) - KEYPAD_PAIR_SHARE
         if spare | (row - 4 * KEYPAD_WEAKER_SHARE) | (column - 4 * KEYPAD_WEAKER_SHARE) >= 0:
             state[KEYPAD_SHOWN] = (row & 3) * 4 + (column & 3)

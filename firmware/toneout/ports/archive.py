@@ -26,21 +26,29 @@ class Archive:
             length = int.from_bytes(file.read(), "big")
             file.seek(-2 - length, 2)
             self._index = file.read(length)
+        self._last = "", -1
 
     def mount(self, *_: object) -> None:
         pass
 
     umount = mount
 
+    def _at(self, path: str) -> int:
+        if path != self._last[0]:  # An import asks for the same path several times, and the search is slow.
+            self._last = path, self._index.find(crc32(path.encode()).to_bytes(4, "big"))
+        return self._last[1]
+
     def _find(self, path: str) -> "tuple[int, int]":
-        index = self._index
-        at = index.find(crc32(path.encode()).to_bytes(4, "big"))
+        index, at = self._index, self._at(path)
         if at < 0 or at % 7:
             raise OSError(2)
         start = int.from_bytes(index[at + 4 : at + 7], "big")
         return start, int.from_bytes(index[at + 11 : at + 14], "big") - start
 
     def stat(self, path: str) -> tuple[int, ...]:
+        # An import tries a folder and a source first. It is quicker to rule those out than to search to the end.
+        if path.endswith(".py") or ("." not in path and self._at(path + ".mpy") % 7 == 0):
+            raise OSError(2)
         return (0x8000 if "." in path else 0x4000, 0, 0, 0, 0, 0, self._find(path)[1], 0, 0, 0)
 
     def open(self, path: str, mode: str) -> "Any":

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _BLOCK = const(256)
 _WATCHDOG_MS = const(3000)  # Longer than waking the Wi-Fi chip; with the restart, a hang costs under 5 s.
+_RP2040_WATCHDOG_MS = const(2500)  # It is the slowest to start, and never has to wait for TLS.
 
 
 class BoardPort(Port):
@@ -125,7 +126,7 @@ class BoardPort(Port):
 
     def listen(self) -> None:
         """Start the audio and the watchdog. From now on the board resets unless it keeps processing audio."""
-        self.watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+        self.watchdog = machine.WDT(timeout=_RP2040_WATCHDOG_MS if self.facts["chip"] == "rp2040" else _WATCHDOG_MS)
         self.start_capture()
 
     def feed_watchdog(self) -> None:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _BLOCK_MS = const(32)
 _COLLECT_MS = const(4000)  # Collecting long before the heap is full keeps it in large pieces.
 _FRAME_WORDS = const(60)  # Room for the frames of a few calls, one inside the other.
-_MOST_CRACKS = const(1500)
+_MOST_CRACKS = const(400)  # In fours.
 _LOSS_REPORT_MS = const(60_000)
 
 
@@ -62,7 +62,7 @@ class Runner:
         """
         self._filled_to = end = id((None,) * _FRAME_WORDS)
         for _ in range(_MOST_CRACKS):
-            if id((end,)) > end:
+            if id(((((end,),),),)) > end:  # Four of the smallest objects.
                 return
         self._filled_to = 0
 

@@ -100,6 +100,7 @@ def start(runner: "Runner") -> None:
     elif runner.reset == "watchdog":
         app.emit("crash", "watchdog")
     app.emit("boot", _dragged() or runner.reset, version=VERSION, board=facts["name"])
+    gc.threshold(-1)  # From now on run.py collects every few seconds.
     port.listen()
     for note in os.listdir("/"):
         if note in ("crash", "dragged"):

@@ -68,15 +68,20 @@ def _tail(file: "File", length: int) -> bytes:
     return (_TAIL % crc).encode()
 
 
-def write_document(files: "Folder", name: str, data: object) -> None:
-    """On a board the text goes straight to flash and is never whole in RAM."""
+def write_document(files: "Folder", name: str, data: object, small: bool = False) -> None:
+    """On a board a large text goes straight to flash and is never whole in RAM. Reading it back costs an erase."""
     with files.open(name, "w+b") as file:
         file.write(_HEAD)
-        if MICROPYTHON:
-            json.dump(data, file, separators=(",", ":"))  # type: ignore[call-overload]
+        try:
+            text = to_json(data) if small or not MICROPYTHON else b""
+        except MemoryError:
+            text = b""
+        if text:
+            file.write(text)
+            file.write((_TAIL % crc32(text, crc32(_HEAD))).encode())
         else:
-            file.write(to_json(data))
-        file.write(_tail(file, file.tell()))
+            json.dump(data, file, separators=(",", ":"))  # type: ignore[call-overload]
+            file.write(_tail(file, file.tell()))
 
 
 def read_document(files: "Folder", name: str, parse: bool = True) -> "Any":

@@ -47,7 +47,7 @@ class State:
         elif self.dirty:
             self.urgent = False
             try:
-                write_document(self._files, "state.new", self._values)
+                write_document(self._files, "state.new", self._values, True)
                 self._files.rename("state.new", "state.json")
                 self.dirty = False
             except (OSError, MemoryError):

@@ -15,6 +15,7 @@ FORMAT = 1
 _ALWAYS = ("station", "siren", "page", "procedure", "outputs")
 # These are loaded only when one of their keys is present, and their result goes under the first key.
 _OPTIONAL = (("knox", "knox_box"), ("radio",), ("network",), ("mqtt",), ("webhook",), ("ntfy",), ("web",), ("pins",))
+_SHARED = ("station", "siren", "network")
 
 
 def overlay(profile: "Mapping[str, Json]", document: "Mapping[str, Json]") -> "dict[str, Json]":
@@ -42,7 +43,9 @@ def _read(name: str, root: Section, config: "Mapping[str, object]", board: "Boar
     try:
         return __import__(module, None, None, ("read",)).read(root, config, board)
     finally:
-        unload("toneout.store.sections")  # All the readers: a board has no room to keep them loaded.
+        # A board has no room to keep all the readers. One that the next readers import stays for them.
+        if name not in _SHARED:
+            unload(module)
 
 
 def validate(
@@ -69,12 +72,16 @@ def validate(
     root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe)
     for name in _ALWAYS:
         _read(name, root, config, board)
+    unload("toneout.store.sections")
     for name in ("week", "hours", "dates", "spelling"):
         unload("toneout.store." + name)
     for keys in _OPTIONAL:
         root.asked.extend(keys)
         name = keys[0]
+        if name == "pins":
+            unload("toneout.store.sections")
         wanted = any(key in root.table for key in keys) or (name == "pins" and board)
         config[name] = _read(name, root, config, board) if wanted else None
+    unload("toneout.store.sections")
     root.finish()
     return cast("Config", config), problems, warnings
