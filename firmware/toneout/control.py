@@ -59,19 +59,20 @@ def load(app: "Configurable", setup: "Setup | None") -> "tuple[Config, str]":
     raise ValueError("no usable settings: " + fault)
 
 
-def _validate_beside_the_decoder(app: "Configurable", setup: "Setup") -> "tuple[Config, list[Problem], list[Problem]]":
+class _Tidily:
     """Validate without fragmenting the heap, which could leave no piece large enough to open a file."""
-    if not MICROPYTHON:
-        return validate(setup, app.carry_on, app.config["pages"])
-    gc.collect()
-    spare = bytearray(_SPARE_BYTES)
-    usual = gc.threshold()
-    gc.threshold(gc.mem_free() // 5)
-    try:
-        return validate(setup, app.carry_on, app.config["pages"])
-    finally:
-        gc.threshold(usual)
-        del spare
+
+    def __enter__(self) -> None:
+        if MICROPYTHON:
+            gc.collect()
+            self._spare = bytearray(_SPARE_BYTES)
+            self._usual = gc.threshold()
+            gc.threshold(gc.mem_free() // 2)
+
+    def __exit__(self, *_: object) -> None:
+        if MICROPYTHON:
+            gc.threshold(self._usual)
+            del self._spare
 
 
 def reconfigure(app: "Configurable", document: "Document", source: str, setup: "Setup | None") -> "list[Problem]":
@@ -83,7 +84,8 @@ def reconfigure(app: "Configurable", document: "Document", source: str, setup: "
     if setup is None:
         return [((), "there are no stored settings to change")]
     setup["document"], setup["changed_on_board"] = document, True
-    config, problems, warnings = _validate_beside_the_decoder(app, setup)
+    with _Tidily():
+        config, problems, warnings = validate(setup, app.carry_on, app.config["pages"])
     setup["warnings"] = for_the_page(warnings)
     if not problems:
         # The host makes the zone's table and picks the county's profile, so the board cannot follow a change of these.

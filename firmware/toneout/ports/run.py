@@ -82,15 +82,10 @@ class Runner:
         while True:
             slack_ms = self.turn()
             if (app.config["web"] or app.station.active("setup")) and port.facts["network"]:
-                self._serve()
+                port.join_network()
+                __import__("toneout.links.web", None, None, ("serve",)).serve(app, self.turn)
+                unload("toneout.links.web")
             sleep_ms(max(0, port.wait_ms() + slack_ms))
-
-    def _serve(self) -> None:
-        self.port.join_network()
-        from toneout.links.web import serve
-
-        serve(self.app, self.turn)
-        unload("toneout.links.web")
 
 
 def run() -> bool:

@@ -37,13 +37,12 @@ def for_the_page(warnings: "list[Problem]") -> "list[Problem]":
     return [warning for warning in warnings if warning[0] and warning[0][0] in shown.split()][:8]
 
 
-def _read(name: str, root: Section, config: "Mapping[str, object]", board: "Board | None") -> object:
+def _reader(name: str) -> "Callable[[Section, Mapping[str, object], Board | None], object]":
+    """A board has no room to keep the readers loaded. Only one that the next readers import stays for them."""
     module = "toneout.store.sections." + name
-    root.breathe()
     try:
-        return __import__(module, None, None, ("read",)).read(root, config, board)
+        return __import__(module, None, None, ("read",)).read
     finally:
-        # A board has no room to keep all the readers. One that the next readers import stays for them.
         if name not in _SHARED:
             unload(module)
 
@@ -71,7 +70,8 @@ def validate(
     board = setup.get("board")
     root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe)
     for name in _ALWAYS:
-        _read(name, root, config, board)
+        root.breathe()
+        _reader(name)(root, config, board)
     unload("toneout.store.sections")
     for name in ("week", "hours", "dates", "spelling"):
         unload("toneout.store." + name)
@@ -81,7 +81,8 @@ def validate(
         if name == "pins":
             unload("toneout.store.sections")
         wanted = any(key in root.table for key in keys) or (name == "pins" and board)
-        config[name] = _read(name, root, config, board) if wanted else None
+        root.breathe()
+        config[name] = _reader(name)(root, config, board) if wanted else None
     unload("toneout.store.sections")
     root.finish()
     return cast("Config", config), problems, warnings

@@ -1,5 +1,6 @@
 """The requests that read or write the store. A change is a stream of small edits, so that no body is held whole."""
 
+import asyncio
 import gc
 import json
 
@@ -169,15 +170,26 @@ def _keep_ids(app: "WebApp", document: "Document") -> None:
                 hook["id"] = settings["id"]
 
 
-def _apply(app: "WebApp", setup: "Setup") -> "list[Problem]":
-    """The IP links run on meanwhile, unless the change turns out to need their memory."""
+async def _apply(connection: "Connection", setup: "Setup") -> "list[Problem]":
+    """The decoder and the IP links run on meanwhile; the links stop only if the change turns out to need their memory.
+
+    Run this as a task of its own. The decoder is called from inside the validator, and an RP2040's stack holds only
+    about 30 calls: on top of a request's, a page would overflow it.
+    """
+    app = connection.site.app
+    began_ms = app.now_ms
     try:
+        try:
+            return app.reconfigure(setup["document"], "web", setup)
+        except MemoryError:
+            if app.links_paused:
+                raise
+        _close_links(app)
         return app.reconfigure(setup["document"], "web", setup)
-    except MemoryError:
-        if app.links_paused:
-            raise
-    _close_links(app)
-    return app.reconfigure(setup["document"], "web", setup)
+    finally:
+        # The time was ours, not the client's.
+        connection.limit_ms += app.now_ms - began_ms
+        connection.extend()
 
 
 async def _change(connection: "Connection", name: str, argument: object) -> None:
@@ -195,7 +207,8 @@ async def _change(connection: "Connection", name: str, argument: object) -> None
     setup["last_change"], setup["last_words"] = why, site.words
     _keep_ids(app, document)
     app.breathe()
-    problems = _apply(app, setup)
+    connection.extend()
+    problems = await asyncio.create_task(_apply(connection, setup))
     if problems:
         raise Refused(422, "problems", problems[:5])
     site.revision += 1
