@@ -1,7 +1,7 @@
 import pytest
 
 from toneout_host.bundle.folding import fold
-from toneout_host.bundle.renaming import stock_names, rename
+from toneout_host.bundle.renaming import rename, stock_names
 from toneout_host.bundle.trimming import trim
 from toneout_host.errors import ToolError
 

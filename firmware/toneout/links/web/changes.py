@@ -170,26 +170,35 @@ def _keep_ids(app: "WebApp", document: "Document") -> None:
                 hook["id"] = settings["id"]
 
 
-async def _apply(connection: "Connection", setup: "Setup") -> "list[Problem]":
+async def _apply(connection: "Connection", setup: "Setup", why: str) -> None:
     """The decoder and the IP links run on meanwhile; the links stop only if the change turns out to need their memory.
 
     Run this as a task of its own. The decoder is called from inside the validator, and an RP2040's stack holds only
     about 30 calls: on top of a request's, a page would overflow it.
     """
-    app = connection.site.app
-    began_ms = app.now_ms
+    site, app = connection.site, connection.site.app
+    began_ms, problems = app.now_ms, None
     try:
-        try:
-            return app.reconfigure(setup["document"], "web", setup)
-        except MemoryError:
-            if app.links_paused:
-                raise
-        _close_links(app)
-        return app.reconfigure(setup["document"], "web", setup)
+        while problems is None:
+            try:
+                problems = app.reconfigure(setup["document"], "web", setup)
+            except MemoryError:
+                if app.links_paused:
+                    raise
+            if problems is None:
+                _close_links(app)
     finally:
-        # The time was ours, not the client's.
-        connection.limit_ms += app.now_ms - began_ms
+        connection.limit_ms += app.now_ms - began_ms  # The time was ours, not the client's.
         connection.extend()
+    if problems:
+        raise Refused(422, "problems", problems[:5])
+    site.revision += 1
+    app.emit("web", why, address=connection.peer())
+    if why == "new_password":
+        site.sessions.clear()
+        site.setup_clients = None
+        site.wrong_guesses = site.locked_until_ms = 0
+    app.breathe()
 
 
 async def _change(connection: "Connection", name: str, argument: object) -> None:
@@ -208,15 +217,7 @@ async def _change(connection: "Connection", name: str, argument: object) -> None
     _keep_ids(app, document)
     app.breathe()
     connection.extend()
-    problems = await asyncio.create_task(_apply(connection, setup))
-    if problems:
-        raise Refused(422, "problems", problems[:5])
-    site.revision += 1
-    app.emit("web", why, address=connection.peer())
-    if name == "password":
-        site.sessions.clear()
-        site.setup_clients = None
-        site.wrong_guesses = site.locked_until_ms = 0
+    await asyncio.create_task(_apply(connection, setup, why))
 
 
 def _close_links(app: "WebApp") -> None:
