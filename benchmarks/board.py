@@ -55,6 +55,7 @@ PASSWORD = "correct horse"
 BOTH_KEYPADS = '[[knox]]\nname = "Engine 35"\ncode = "5528104"\ntones = "dtmf"\n'
 WEB = f'[web]\npassword = "{PASSWORD}"\n[pins]\nstrip = {{ pin = 13, count = 8 }}\n'
 PAGE = page([A_TONES[0], B_TONES[0]])
+WATCHDOG_SECONDS = 2.5  # tests/emulator/test_pico_w.py holds the firmware to it.
 missed: list[str] = []
 
 
@@ -64,7 +65,7 @@ def say(name: str, figure: float, unit: str, most: float | None = None, least: f
     if (most is not None and figure > most) or (least is not None and figure < least):
         missed.append(name)
         target += ": MISSED"
-    print(f"  {name:50}{round(figure, 1):>10,} {unit:8}{target}", flush=True)
+    print(f"  {name:50}{round(figure, 2 if unit == 's' else 1):>10,} {unit:8}{target}", flush=True)
 
 
 def hiss(audio: Audio) -> Any:
@@ -79,14 +80,16 @@ def load(board: EmulatedStation, run: Callable[[float], object], audio: Audio) -
     return 100 * (board.chip.busy_seconds - busy) / (board.chip.seconds - began)
 
 
-def measure(board: EmulatedStation, run: Callable[[float], object], most_percent: int, most_when_quiet: int) -> None:
+def measure(
+    board: EmulatedStation, run: Callable[[float], object], most_percent: int, most_when_quiet: int, most_in_call: int
+) -> None:
     """Each spell is a multiple of the 4 s between collections."""
     run(1.5)
     say("processor, quiet channel", load(board, run, silence(4)), "%", most_when_quiet)
     say("processor, speech", load(board, run, speech(8, 1, -15)), "%", most_percent)
     erases = board.chip.erases
     call = load(board, run, join(PAGE, speech(4, 2, -15)))
-    say("processor, a call with its speech and flash writes", call, "%", 25 if most_percent < 25 else None)
+    say("processor, a call with its speech and flash writes", call, "%", most_in_call)
     say("flash erases during it", board.chip.erases - erases, "", least=1)
     say("siren pin closed", board.outputs["siren"], "", least=1)
 
@@ -108,11 +111,16 @@ def start(text: str, wifi: bool = False) -> EmulatedStation:
     return EmulatedStation(station, user_cache() / IMAGE_NAME, UTC, files, pio=wifi)
 
 
+def say_start(board: EmulatedStation) -> None:
+    say("reset to listening", board.chip.seconds, "s", 5)
+    say("a hang to listening", board.chip.seconds + WATCHDOG_SECONDS, "s", 5)
+
+
 def listening() -> None:
     board = start(STATION)
     board.boot()
-    say("reset to listening", board.chip.seconds, "s", 5)
-    measure(board, board.chip.run, 15, 10)
+    say_start(board)
+    measure(board, board.chip.run, 15, 10, 25)
     finish(board, 60 * 1024)
 
 
@@ -147,7 +155,7 @@ def online(more: str = "") -> Iterator[tuple[EmulatedStation, PhoneRouter]]:
         stack.callback(router.close)
         try:
             router.run(12, lambda: [event for event in board.events if event["event"] == "boot"])
-            say("reset to listening", board.chip.seconds, "s", 5)
+            say_start(board)
             router.run(40, lambda: client.find("config"))
             router.run(3)
             yield board, router
@@ -160,7 +168,7 @@ def online(more: str = "") -> Iterator[tuple[EmulatedStation, PhoneRouter]]:
 def connected() -> None:
     """Keypad tones, MDC-1200, Wi-Fi, MQTT, a webhook and ntfy."""
     with online() as (board, router):
-        measure(board, router.run, 25, 25)
+        measure(board, router.run, 20, 20, 35)
         finish(board, None)
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from typing import Any
 
-    from toneout.interfaces.config import Board, Document, Problem, Setup
+    from toneout.interfaces.config import Board, Document, Setup
     from toneout.interfaces.events import Json
     from toneout.interfaces.links import WebApp
     from toneout.links.interface import SiteState
