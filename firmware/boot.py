@@ -7,18 +7,25 @@ import os
 import sys
 
 import machine
+import micropython
 
 lease = 60  # Seconds of maintenance left. A host tool renews it; when it runs out, the board goes back to listening.
 
 
 def rest(trouble: bool = False) -> None:
     """/rest is a version byte, then one byte an output: pin, + 64 if it rests high, + 128 if it shows trouble."""
+    micropython.kbd_intr(-1)  # A Ctrl-C must not end this halfway.
     try:
         with open("/rest", "rb") as file:
             for entry in file.read()[1:]:
-                machine.Pin(entry & 63, machine.Pin.OUT, value=(entry >> 6 ^ (trouble and entry >> 7)) & 1)
-    except (OSError, ValueError):
+                try:
+                    machine.Pin(entry & 63, machine.Pin.OUT, value=(entry >> 6 ^ (trouble and entry >> 7)) & 1)
+                except Exception:
+                    pass  # The other outputs must still rest. The decoder reports this one.
+    except OSError:
         pass
+    finally:
+        micropython.kbd_intr(3)
 
 
 def count_down(_: object) -> None:

@@ -39,11 +39,14 @@ def _unload_validator() -> None:
 
 
 class App:
-    def __init__(self, port: "Port", setup: "Setup | None" = None) -> None:
-        """Without a setup, run the stored one or else the last good one. Raises ValueError if there is none."""
+    def __init__(self, port: "Port", setup: "Setup | None" = None, loaded: "tuple[Config, str] | None" = None) -> None:
+        """Without a setup, run the stored one or else the last good one. Raises ValueError if there is none.
+
+        A port that has had to read the settings already passes the result as `loaded`.
+        """
         self.port = port
         self.now_ms = port.now_ms()
-        self.config, fault = self._load(setup)
+        self.config, fault = loaded or self._load(setup)
         self.state = State(port.files)
         self.journal = Journal(port.files)
         self.station = station = Station(self.config, self.state, self.now_ms)

@@ -70,7 +70,10 @@ def rest_outputs() -> None:
     if exists("/rest"):
         with open("/rest", "rb") as file:
             for entry in file.read()[1:]:
-                machine.Pin(entry & 63, machine.Pin.OUT, value=entry >> 6 & 1)
+                try:
+                    machine.Pin(entry & 63, machine.Pin.OUT, value=entry >> 6 & 1)
+                except ValueError:
+                    pass  # The other outputs must still rest.
 
 
 def pieces(path: str, unpack: bool = False) -> "Iterator[bytes]":

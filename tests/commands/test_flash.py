@@ -147,6 +147,18 @@ def test_an_update_cut_off_anywhere_leaves_the_old_or_the_new_running(tmp_path, 
     assert outcomes == {(False, "Station 35"), (True, "Station 35"), (True, "Station 36")}
 
 
+def test_a_network_is_refused_unless_the_board_turns_out_to_have_psram(tmp_path, flash, monkeypatch):
+    monkeypatch.setattr(flasher, "install", lambda board, station, *_: flashed.append(station.setup["board"]["name"]))
+    monkeypatch.setattr(command, "_confirm_running", lambda connection: None)
+    text, flashed = STATION + '[network]\nwifi = "Hall"\nwifi_password = "a long password"\n', []
+    with UnixBoard(tmp_path, "esp32", files={}) as board, pytest.raises(InputError, match="without PSRAM"):
+        flash(board, text)
+    with UnixBoard(tmp_path, "esp32_psram", files={}) as board:
+        flash(board, text)
+        flash(board, text.replace("[station]", '[station]\nboard = "esp32"'))
+    assert flashed == ["esp32_psram", "esp32"]
+
+
 def test_too_old_a_micropython_is_replaced_only_when_asked(tmp_path, flash, monkeypatch):
     asked = []
     with UnixBoard(tmp_path, "esp32", files={}) as board:
@@ -154,7 +166,7 @@ def test_too_old_a_micropython_is_replaced_only_when_asked(tmp_path, flash, monk
         def mpflash(arguments):
             asked.append(arguments)
             board.do("implementation.version = (1, 25, 0, '')")
-            return 0
+            return 1  # As after a good copy, when its own look for the board fails.
 
         monkeypatch.setattr(stock_micropython, "_run_mpflash", mpflash)
         board.do("implementation.version = (1, 22, 2, '')")
@@ -167,7 +179,9 @@ def test_too_old_a_micropython_is_replaced_only_when_asked(tmp_path, flash, monk
 
 def test_mpflash_understands_what_it_is_asked_and_knows_every_board(tmp_path):
     asked = [stock_micropython.mpflash_arguments(load_board(name), tmp_path) for name in board_names()]
-    asked.append(stock_micropython.mpflash_arguments(load_board("esp32"), "COM5"))
+    asked.append(stock_micropython.mpflash_arguments(load_board("esp32"), "COM5", erase=True))
+    for variant in ("SPIRAM_OCT", "FLASH_4M"):
+        asked.append(stock_micropython.mpflash_arguments(load_board("esp32_s3"), "COM5", variant=variant))
     code = f"""
 from mpflash.cli_flash import cli_flash_board
 from mpflash.db.core import migrate_database
@@ -175,7 +189,9 @@ from mpflash.mpboard_id import find_known_board
 migrate_database(boards=True, firmwares=False)
 for arguments in {asked!r}:
     given = cli_flash_board.make_context("flash", arguments[1:]).params
-    assert find_known_board(given["board"], version="v1.25.0").port == arguments[4], arguments
+    name = "-".join(filter(None, (given["board"], given["variant"])))
+    known = find_known_board(name, version="v1.25.0")
+    assert (known.port, known.board_id, given["erase"]) == (arguments[4], name, "--erase" in arguments), arguments
 """
     done = subprocess.run(
         [sys.executable, "-c", code],

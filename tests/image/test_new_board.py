@@ -47,7 +47,7 @@ def any_files(monkeypatch):
 
 def test_every_board_is_tried_here():
     assert {load_board(name)["image"] for name in board_names()} == {
-        load_board(name)["image"] for name in (*RP2_BOARDS, "esp32", "esp32_s3")
+        load_board(name)["image"] for name in (*RP2_BOARDS, "esp32", "esp32_psram", "esp32_s3")
     }
 
 

@@ -16,6 +16,7 @@ def test_it_builds_all_that_it_can_and_fails_for_the_rest(site, tmp_path, monkey
         stock = stock_uf2(board, 620 * KIB) if board == "w5500_evb_pico" else stock_uf2(board)
         (site / f"{load_board(board)['image']}-20250415-v1.25.0.uf2").write_bytes(stock)
     (site / "ESP32_GENERIC-20250415-v1.25.0.bin").write_bytes(stock_bin("esp32"))
+    (site / "ESP32_GENERIC-SPIRAM-20250415-v1.25.0.bin").write_bytes(stock_bin("esp32_psram"))
     out = tmp_path / "release"
     assert release(out) == 1
     complaints = capsys.readouterr().err

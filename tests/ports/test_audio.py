@@ -102,6 +102,44 @@ def test_a_missing_codec_is_a_trouble_and_one_at_the_other_address_is_found(star
     assert start("esp32", parts=[CLOCK_CHIP, CODEC.replace("0x18", "0x19")]).report()["troubles"] == {}
 
 
+@pytest.mark.parametrize(
+    ("fault", "mended", "cause"),
+    [
+        ("stuck_at = 0", "stuck_at = None", "no change"),
+        ("stuck_at = -1", "stuck_at = None", "no change"),
+        ("clocked = False", "clocked = True", "no samples"),
+    ],
+)
+def test_a_codec_that_answers_but_sends_no_audio_is_a_trouble_until_it_does(start, fault, mended, cause):
+    board = start("esp32")
+    board.do(f"machine.I2S.{fault}", 20)
+    [trouble] = board.named("trouble")
+    assert (trouble["why"], trouble["cause"]) == ("no_audio", cause) and trouble["id"] and board.is_on("trouble")
+    assert len(board.named("boot")) <= 2
+    board.do(f"machine.I2S.{mended}", 6)
+    board.play(FIRE)
+    board.run(4)
+    assert board.is_on("siren") and not board.is_on("trouble")
+
+
+def test_a_squelched_receiver_is_no_trouble(start):
+    board = start("esp32", seconds=30)
+    assert not board.named("trouble") and np.abs(tapped(board, 4)).max() == 1
+
+
+def test_a_codec_that_lost_its_settings_is_set_up_again(start):
+    board = start("esp32")
+    board.do(CODEC, 3)
+    board.play(FIRE)
+    board.run(4)
+    assert board.is_on("siren") and not board.named("trouble") and not board.named("samples_lost")
+
+
+def test_a_station_that_is_paged_only_by_a_contact_needs_no_codec(start):
+    text = STATION.replace("tones = [600.9, 832.5]", 'input = "pager"') + "[pins]\npager = 23\n"
+    assert not start("esp32", text, parts=[CLOCK_CHIP], seconds=16).named("trouble")
+
+
 @pytest.mark.parametrize("name", CHIPS)
 def test_the_acknowledgement_goes_out_whole_while_ptt_is_keyed(start, name):
     board = start(name, STATION + RADIO)

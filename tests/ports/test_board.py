@@ -100,13 +100,27 @@ def test_without_a_chip_the_time_outlasts_maintenance_but_not_a_power_cut(start,
     assert board.named("boot")[-1]["utc"] is None
 
 
-def test_a_computer_that_holds_the_port_without_reading_costs_no_audio(start):
-    board = start("esp32")
+@pytest.mark.parametrize(("name", "waited_ms"), [("pico2_w", 0), ("esp32", 0), ("esp32_s3", 500)])
+@pytest.mark.parametrize("asked", [b"", b"#meter\r#audio 125\r"])
+def test_a_computer_that_holds_the_port_without_reading_costs_no_audio(start, name, waited_ms, asked):
+    board = start(name)
+    board.do("world.host_reads = False", 0.3, asked)
+    board.play(FIRE)
+    board.run(4)
+    assert board.is_on("siren")
+    board.run(12)
+    board.do("world.host_reads = True")
+    assert board.report()["board"]["samples_lost"] == 0 and board.value("world.waited_ms") == waited_ms
+
+
+def test_a_computer_that_reads_again_gets_whole_lines_without_asking(start):
+    board = start()
     board.do("world.host_reads = False")
     board.play(FIRE)
-    board.run(6)
-    board.do("world.host_reads = True")
-    assert board.is_on("siren") and board.report()["board"]["samples_lost"] == 0
+    board.run(5)
+    board.do("world.host_reads = True", 0.1)
+    board.do(f"world.driven[{board.pins['inputs']['siren_stop'][0]}] = 0", 0.3)
+    assert [event["on"] for event in board.named("input")] == [True]
 
 
 def test_noise_and_bad_requests_on_the_console_change_nothing(start):

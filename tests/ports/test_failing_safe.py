@@ -4,7 +4,7 @@ from itertools import groupby
 
 import pytest
 
-from tests.support.unix_board import STATION
+from tests.support.unix_board import CLOCK_CHIP, CODEC, STATION
 from toneout.store.journal import Journal
 from toneout_host.bundle import all_files
 from toneout_host.signals.tones import page, to_pcm
@@ -60,6 +60,70 @@ def test_boot_py_rests_the_outputs_and_feeds_the_watchdog_when_main_py_does_not_
     assert board.is_on("siren")
     board.run(30, b"\x04")
     assert not board.is_on("siren") and len(board.named("boot")) == 1
+
+
+def driven_first(board, since):
+    return [pin for _, pin, level in board.changes[since:] if level is not None]
+
+
+@pytest.mark.parametrize("name", CHIPS)
+@pytest.mark.parametrize("fault", ["KeyboardInterrupt()", "MemoryError()"])
+def test_the_siren_rests_first_and_a_pin_that_raises_keeps_no_other_output_on(start, name, fault):
+    board = sounding(start, name)
+    siren, lights, speakers = (board.pins["outputs"][output][0] for output in ("siren", "lights", "speakers"))
+    assert driven_first(board, 0)[0] == siren and board.is_on("lights") and board.is_on("speakers")
+    since = len(board.changes)
+    board.do(f"world.bad_pins = [{lights}]; world.fault = {fault}", 0.01)
+    assert [change[1:] for change in board.changes[since:][:2]] == [(siren, 1), (speakers, 0)]
+
+
+def test_the_first_releases_table_rests_the_siren_though_a_pin_before_it_raises(start):
+    # In the order of the names, as it was written then: chime, lights, siren, speakers, status, trouble.
+    files = built("esp32") | {"/rest": bytes([1, 17, 27, 32 + 64, 33, 2, 13 + 128]), "/main.py": b""}
+    board = start("esp32", files=files, parts=["world.bad_pins = [16, 17]"])
+    assert board.levels == {27: 0, 32: 1, 33: 0, 2: 0, 13: 0}
+
+
+def test_a_board_that_lacks_two_of_its_pins_shows_trouble_and_listens(start):
+    board = start("esp32", parts=[CLOCK_CHIP, CODEC, "world.bad_pins = [16, 17]"])  # As with PSRAM.
+    board.play(to_pcm(page([600.9, 832.5])))
+    board.run(4)
+    assert board.is_on("siren") and board.is_on("trouble") and ("trouble", "pin") in journal(board)
+    board.do(f"world.driven[{board.pins['inputs']['siren_stop'][0]}] = 0", 0.3)
+    assert not board.is_on("siren")
+
+
+def no_room_for(module):
+    """An ESP32 raises MemoryError from the import when it has no room for a module's machine code."""
+    return f"""
+import builtins
+def refusing(name, *more, plain=builtins.__import__):
+    if name == {module!r}:
+        raise MemoryError('memory allocation failed, allocating 2684 bytes')
+    return plain(name, *more)
+builtins.__import__ = refusing
+"""
+
+
+def test_a_page_decoder_that_does_not_fit_lights_trouble_and_is_journaled_once(start):
+    board = start("esp32", parts=[CLOCK_CHIP, CODEC, no_room_for("toneout.hearing.tracker")])
+    assert board.is_on("trouble") and journal(board) == [("crash", "starting")]
+    board.run(70)
+    assert board.is_on("trouble") and journal(board) == [("crash", "starting")] and len(board.named("crash")) == 3
+    assert "MemoryError" in board.named("crash")[-1]["cause"]
+
+
+@pytest.mark.parametrize(
+    ("module", "trouble"),
+    [("hearing.keypad_kernel", "reader"), ("hearing.mdc_kernel", "reader"), ("ports.esp32_player", "audio_out")],
+)
+def test_an_optional_part_that_does_not_fit_is_a_trouble_and_pages_are_heard(start, module, trouble):
+    text = STATION + '[[knox]]\nname = "Rescue 35"\ncode = "4417093"\n[radio]\nack = "mdc1200"\nunit_id = "3501"\n'
+    board = start("esp32", text, parts=[CLOCK_CHIP, CODEC, no_room_for("toneout." + module)])
+    board.play(to_pcm(page([600.9, 832.5])))
+    board.run(7)
+    assert board.is_on("siren") and board.is_on("trouble") and ("trouble", trouble) in journal(board)
+    assert list(board.report()["troubles"]) == [trouble] and len(board.named("boot")) == 1
 
 
 def test_a_soft_reset_with_the_adc_still_running_becomes_a_real_one(start):

@@ -61,7 +61,7 @@ def test_a_usual_pin_can_be_inverted_before_the_board_is_known():
 
 
 def test_the_rest_table_keeps_its_first_format():
-    assert bytes(read("lights = { invert = true }").config["pins"]["rest"]) == bytes([1, 18, 83, 21, 20, 12, 145])
+    assert bytes(read("lights = { invert = true }").config["pins"]["rest"]) == bytes([1, 21, 18, 83, 20, 12, 145])
 
 
 def test_the_usual_pin_of_a_feature_that_is_off_is_free():

@@ -93,11 +93,12 @@ def _esp32_program(chip, code):
 
 def stock_bin(board, vfs_bytes=2048 * KIB):
     """As ports/esp32/makeimg.py joins it. From 1.26 there is no `vfs` partition."""
-    chip, start, machine = (0, 0x1000, "ESP32") if board == "esp32" else (9, 0, "ESP32S3")
+    chip, start, machine = (9, 0, "ESP32S3") if board == "esp32_s3" else (0, 0x1000, "ESP32")
+    module = "module with SPIRAM" if board == "esp32_psram" else "module"
     rows = [(1, 2, 0x9000, 0x6000, b"nvs"), (1, 1, 0xF000, 0x1000, b"phy_init"), (0, 0, 0x10000, 0x1F0000, b"factory")]
     rows += [(1, 0x81, 0x200000, vfs_bytes, b"vfs")] * bool(vfs_bytes)
     table = b"".join(struct.pack("<HBBII16s4x", 0x50AA, *row) for row in rows)
     table += b"\xeb\xeb" + b"\xff" * 14 + hashlib.md5(table).digest()
-    code = f"\0MicroPython v1.25.0\0; Generic {machine} module with {machine}\0".encode() + b"\x5a" * 5000
+    code = f"\0MicroPython v1.25.0\0; Generic {machine} {module} with {machine}\0".encode() + b"\x5a" * 5000
     flash = (b"\xff" * start + _esp32_program(chip, b"bootloader")).ljust(0x8000, b"\xff") + table
     return (flash.ljust(0x10000, b"\xff") + _esp32_program(chip, code))[start:]

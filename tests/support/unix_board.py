@@ -21,6 +21,7 @@ from toneout_host.stations.station_file import parse_station
 MACHINES = {
     "pico2_w": "Raspberry Pi Pico 2 W with RP2350",
     "esp32": "Generic ESP32 module with ESP32",
+    "esp32_psram": "Generic ESP32 module with SPIRAM with ESP32",
     "esp32_s3": "Generic ESP32S3 module with ESP32S3",
 }
 STATION = """
@@ -42,6 +43,8 @@ CODEC = "machine.I2C.devices[0x18] = bytearray(b'\\x1f' + bytes(255))"
 class UnixBoard:
     """Time passes only in `run`, or while `serial_port` is open."""
 
+    heap = "8M"
+
     def __init__(
         self, folder, name="pico2_w", text=STATION, files=None, parts=(CLOCK_CHIP, CODEC), blocks=212, image=None
     ):
@@ -52,7 +55,7 @@ class UnixBoard:
         self.flash.write_bytes(image or filesystem_image(files, blocks * 4096))
         script = Path(__file__).parent / "stand_ins" / "run_board.py"
         chip = self.station.setup["board"]["chip"]
-        command = [program("micropython"), "-X", "heapsize=8M", script, chip, MACHINES[name], self.flash]
+        command = [program("micropython"), "-X", f"heapsize={self.heap}", script, chip, MACHINES[name], self.flash]
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         self._lock = threading.Lock()
         self._line = b""

@@ -44,6 +44,7 @@ class BoardPort(Port):
         self.strip: NeoPixel | None = None
         self.player: Player | None = None
         self.clock_chip = "absent"
+        self.faults: dict[str, str | None] = {}  # A trouble's code: its cause, or None once it has cleared.
         self._ticks = ticks_ms()
         self._now_ms = 0
 
@@ -63,7 +64,7 @@ class BoardPort(Port):
         from toneout.ports.setting_up import make_hearing
 
         unload("toneout.ports.setting_up")
-        return make_hearing(config)
+        return make_hearing(self, config)
 
     def read_clock(self) -> "int | None":
         from toneout.ports.clock_chip import read
@@ -91,11 +92,19 @@ class BoardPort(Port):
                 self.player.power(on)
 
     def rest(self) -> None:
-        for pin, resting in self.outputs.values():
-            pin(resting)
-        if self.player:
-            self.player.power(False)
-        self.show_strip(bytearray(15))
+        """In the order of boot.py's table, so the siren first. Whatever fails, the others still rest."""
+        table = self.pins.get("rest", ())
+        for place in range(1, len(table)):  # This loop needs no memory, and a lack of it may be why we are here.
+            try:
+                machine.Pin(table[place] & 63)(table[place] >> 6 & 1)
+            except Exception:
+                pass
+        try:
+            if self.player:
+                self.player.power(False)
+            self.show_strip(bytearray(15))
+        except Exception:
+            pass
 
     def input_bits(self) -> int:
         bits = 0

@@ -3,6 +3,7 @@
 import json
 import select
 import sys
+from time import sleep_ms, ticks_diff, ticks_ms
 
 from toneout.compat import const, unload
 
@@ -15,6 +16,11 @@ if TYPE_CHECKING:
 
 _LONGEST_REQUEST = const(64)
 _TURNS_BETWEEN_LOOKS = const(4)
+# A write that does not fit the USB buffer waits half a second, and a poll promises room for only one byte. But the
+# buffer holds 256 bytes and empties 64 at a time, so if we write only whole pieces, any room is room for a piece.
+_PIECE_BYTES = const(32)
+_PATIENCE_MS = const(60)  # In one turn, for a computer that is reading but is behind.
+_UNREAD_MS = const(400)  # A piece takes this long only when MicroPython gives up on it.
 
 
 class Console:
@@ -26,14 +32,37 @@ class Console:
         self._writable.register(sys.stdout, select.POLLOUT)
         self._line = b""
         self._turns = 0
+        self._patience_ms = _PATIENCE_MS
+        self._torn = self._unread = False
         self.session: Session | None = None
 
     def send(self, event: "Mapping[str, object]") -> None:
-        """Drop the line if the port is full: a computer that is not reading would stall us for half a second."""
-        if self._writable.poll(0):
-            print(json.dumps(event))
+        """What a computer does not read is dropped."""
+        if not self._has_room():
+            return
+        line = (b"\r\n" if self._torn else b"") + json.dumps(event).encode()
+        line += b" " * (-(len(line) + 2) % _PIECE_BYTES) + b"\r\n"
+        self._torn = True
+        for start in range(0, len(line), _PIECE_BYTES):
+            if not self._has_room():
+                return
+            began = ticks_ms()
+            sys.stdout.buffer.write(line[start : start + _PIECE_BYTES])
+            # An ESP32-S3 always claims to have room. After one long wait, say no more until the computer speaks.
+            self._unread = sys.platform == "esp32" and ticks_diff(ticks_ms(), began) > _UNREAD_MS
+        self._torn = self._unread
+
+    def _has_room(self) -> bool:
+        while not self._writable.poll(0):
+            if not self._patience_ms:
+                return False
+            self._patience_ms -= 1
+            sleep_ms(1)
+        return not self._unread
 
     def poll(self) -> None:
+        if self._patience_ms < _PATIENCE_MS and self._writable.poll(0):
+            self._patience_ms = _PATIENCE_MS
         if self.session:
             if not self.session.poll():
                 self.session = None
@@ -46,6 +75,7 @@ class Console:
             if not self._readable.poll(0):
                 break
             byte = sys.stdin.buffer.read(1)
+            self._unread = False
             if byte not in b"\r\n":
                 self._line = self._line[:_LONGEST_REQUEST] + byte
             else:

@@ -1,5 +1,6 @@
 """ESP32 and ESP32-S3: audio by I2S from an ES8311, which makes its own clock from the bit clock."""
 
+import gc
 import select
 from time import sleep_ms, ticks_diff, ticks_ms
 
@@ -11,11 +12,16 @@ from toneout.ports.board import BoardPort
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from toneout.interfaces.config import BoardFacts
+    from toneout.interfaces.config import BoardFacts, Config
     from toneout.interfaces.devices import Decoder, Samples
 
 _BLOCK = const(256)  # Also the size of each of the driver's DMA buffers.
 _JITTER = const(32)
+_PSRAM_BYTES = const(1_000_000)  # No ESP32 has this much memory of its own.
+_SHORT_RING_MS = const(384)  # On the first ESP32 without PSRAM, where the heap needs the 8 KB that this saves.
+_LOOK_MS = const(1000)
+_DEAD_MS = const(10_000)  # A working converter's lowest bit never rests this long, even on a squelched receiver.
+_RUNNING = b"\x80"  # What the codec's first register holds, unless it has lost power.
 _CODEC = const(0x18)  # 0x19 with its CE pin high.
 # Register and value, for the ADC alone, as an I2S slave. The meanings are those in Espressif's driver for the part.
 _CODEC_SETTINGS = (
@@ -39,11 +45,22 @@ def without_waiting(i2s: I2S, event: int) -> None:
 
 class ChipPort(BoardPort):
     def __init__(self, facts: "BoardFacts") -> None:
+        if gc.mem_free() < _PSRAM_BYTES:
+            facts["network"] = None  # Wi-Fi does not fit beside the decoder, so not even the setup button starts it.
+            if facts["chip"] == "esp32":
+                facts["ring_ms"] = _SHORT_RING_MS
         super().__init__(facts)
         self._i2s = cast("I2S", None)  # Set by `open_audio`.
         self._capacity = facts["ring_ms"] * 8 - _BLOCK  # One buffer is always being filled.
         self._polled = ticks_ms()
-        self._owed = self._turns = 0
+        self._owed = self._turns = self._dead_ms = self._look_ms = 0
+        self._address = _CODEC
+        self._needs_audio = self.codec_missing = self._has_run = self._varied = False
+
+    def configure(self, config: "Config") -> None:
+        super().configure(config)
+        self._needs_audio = config["supervision"]["audio"]  # A station that is paged only by contacts needs none.
+        self._show_faults()
 
     def reset_cause(self) -> str:
         cause = machine.reset_cause()
@@ -66,7 +83,36 @@ class ChipPort(BoardPort):
                 self.i2c.writeto(address, _CODEC_SETTINGS[start : start + 2])
         except OSError:
             return False
+        self._address = address
         return True
+
+    def _show_faults(self) -> None:
+        dead = self._needs_audio and not self.codec_missing and self._dead_ms >= _DEAD_MS
+        self.faults["codec"] = "no answer" if self._needs_audio and self.codec_missing else None
+        self.faults["no_audio"] = ("no change" if self._has_run else "no samples") if dead else None
+
+    def _watch(self, count: int, passed_ms: int) -> None:
+        """An answer on I2C does not show that audio arrives: a wire may be off, or the part may only play."""
+        block = self.block
+        if count and not self._varied:
+            self._has_run, self._varied = True, min(block) != max(block)
+        if not self._has_run:
+            self.watchdog.feed()  # A restart has not helped, and one every 3 s would never show the trouble.
+        self._look_ms += passed_ms
+        if self._look_ms >= _LOOK_MS:
+            self._dead_ms = 0 if self._varied else min(_DEAD_MS, self._dead_ms + self._look_ms)
+            if not self._varied:
+                self._revive_codec()
+            self._look_ms, self._varied = 0, False
+            self._show_faults()
+
+    def _revive_codec(self) -> None:
+        """A dip in its power makes the codec forget its settings."""
+        try:
+            if self.i2c.readfrom_mem(self._address, 0, 1) != _RUNNING and self._start_codec(self._address):
+                self.codec_missing = False
+        except OSError:
+            pass
 
     def start_capture(self) -> None:
         while self._i2s.readinto(self.block):
@@ -80,11 +126,13 @@ class ChipPort(BoardPort):
     def read_audio(self) -> "tuple[Samples | None, int]":
         """The driver drops samples silently, so losses are found by comparing the count with the time passed."""
         ticks = ticks_ms()
-        owed = self._owed + ticks_diff(ticks, self._polled) * 8
+        passed_ms = ticks_diff(ticks, self._polled)
         count = (self._i2s.readinto(self.block) or 0) >> 1
+        self._watch(count, passed_ms)
+        owed = self._owed + passed_ms * 8
         # Less than a block can be on its way, on top of what a full queue holds if this one is not empty.
         lost = max(0, owed - _JITTER - (self._capacity if count else 0)) // _BLOCK * _BLOCK
-        self.samples_lost += lost
+        self.samples_lost += lost if self._has_run else 0
         # Forgiving about 250 parts in a million keeps a slight error in the sample rate from adding up to a loss.
         self._turns = self._turns + 1 & 31
         self._owed, self._polled = max(0, owed - lost - count - (not self._turns)), ticks

@@ -71,6 +71,8 @@ class Runner:
         self._busy_us, self._collect_ms = 0, now_ms + _COLLECT_MS
         self.collect()
         self._fill_cracks()
+        for code, cause in self.port.faults.items():
+            self.app.troubles.set(code, bool(cause), cause=cause)
         lost = self.port.samples_lost - self._lost
         if lost and now_ms >= self._loss_ms:
             self._lost += lost
@@ -98,8 +100,8 @@ def run() -> bool:
     except BaseException as error:
         # Turn the outputs off before anything that needs memory, since lack of memory may be the cause.
         if runner.port:
-            runner.port.stop_capture()
             runner.port.rest()
+            runner.port.stop_capture()
         from toneout.ports.stopping import stop
 
         return stop(runner, error)

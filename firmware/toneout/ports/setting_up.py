@@ -31,24 +31,40 @@ def _keep_rest_table(table: bytes) -> None:
         pass  # A full flash must not stop the decoder; the journal reports it.
 
 
+def _pin(port: "BoardPort", name: str, number: int, *setup: int, **level: int) -> "Pin | None":
+    """One pin that MicroPython refuses is a trouble, and no reason to stop listening."""
+    try:
+        return Pin(number, *setup, **level)
+    except (OSError, ValueError):
+        port.faults["pin"] = "%s on pin %d" % (name, number)
+        return None
+
+
 def _wire(port: "BoardPort", pins: "PinSettings", before: "PinSettings") -> None:
     # An output that keeps its pin is left alone, since the siren may be sounding. One that moves starts at rest.
     kept, wanted = {}, pins["outputs"]
+    if port.faults.get("pin"):
+        port.faults["pin"] = None
     for name, (pin, resting) in port.outputs.items():
         if before["outputs"][name] == wanted.get(name):
             kept[name] = (pin, resting)
         else:
             pin(resting)
     for name, (number, inverted) in wanted.items():
-        if name not in kept:
-            kept[name] = (Pin(number, Pin.OUT, value=inverted), inverted)
+        taken = None if name in kept else _pin(port, name, number, Pin.OUT, value=inverted)
+        if taken:
+            kept[name] = (taken, inverted)
     port.outputs = kept
     _keep_rest_table(bytes(pins["rest"]))
 
     # Always a pull-up: an early RP2350 cannot pull a pin down.
-    port.input_names = tuple(pins["inputs"])
-    wiring = [pins["inputs"][name] for name in port.input_names]
-    port.inputs = [(Pin(number, Pin.IN, Pin.PULL_UP), inverted) for number, inverted in wiring]
+    names, inputs = [], []
+    for name, (number, inverted) in pins["inputs"].items():
+        taken = _pin(port, name, number, Pin.IN, Pin.PULL_UP)
+        if taken:
+            names.append(name)
+            inputs.append((taken, inverted))
+    port.input_names, port.inputs = tuple(names), inputs
 
     if pins["clock"] != before.get("clock"):
         bus, sda, scl = pins["clock"]
@@ -56,10 +72,19 @@ def _wire(port: "BoardPort", pins: "PinSettings", before: "PinSettings") -> None
     if pins["strip"] != before.get("strip"):
         port.show_strip(bytearray(15))
         port.strip = None
-        if pins["strip"]:
+        taken = _pin(port, "strip", pins["strip"][0]) if pins["strip"] else None
+        if taken and pins["strip"]:
             from neopixel import NeoPixel
 
-            port.strip = NeoPixel(Pin(pins["strip"][0]), pins["strip"][1])
+            port.strip = NeoPixel(taken, pins["strip"][1])
+
+
+def _open_player(port: "BoardPort", pins: "tuple[int, ...]") -> None:
+    name = "toneout.ports.%s_player" % port.facts["port"]
+    try:
+        port.player = __import__(name, None, None, ("ChipPlayer",)).ChipPlayer(pins)
+    except (MemoryError, OSError, ValueError) as error:
+        port.faults["audio_out"] = repr(error)[:80]
 
 
 def configure(port: "BoardPort", config: "Config") -> None:
@@ -68,6 +93,8 @@ def configure(port: "BoardPort", config: "Config") -> None:
         if port.player and pins["audio_out"] != before["audio_out"]:
             port.player.close()
             port.player = None
+        if port.faults.get("audio_out"):
+            port.faults["audio_out"] = None
         _wire(port, pins, before)
         port.pins = pins
         if pins["audio_in"] != before.get("audio_in"):
@@ -75,8 +102,7 @@ def configure(port: "BoardPort", config: "Config") -> None:
             if before:
                 port.start_capture()
         if pins["audio_out"] and not port.player:
-            name = "toneout.ports.%s_player" % port.facts["port"]
-            port.player = __import__(name, None, None, ("ChipPlayer",)).ChipPlayer(pins["audio_out"])
+            _open_player(port, pins["audio_out"])
     # After the audio: on an ESP32, Wi-Fi would take the memory that I2S needs.
     if any(config[key] for key in LINK_KEYS["net"]):
         port.join_network()
@@ -84,16 +110,32 @@ def configure(port: "BoardPort", config: "Config") -> None:
             cast("BoardNetwork", port.network).asleep = True  # Listen first, and join afterwards.
 
 
-def make_hearing(config: "Config") -> "Decoder":
-    from toneout.hearing.listener import Hearing
-
-    readers: list[Reader] = []
-    for tones in config.get("keypads", ()):
-        from toneout.hearing.keypad import KeypadReader
-
-        readers.append(KeypadReader(tones))
-    if config.get("mdc"):
+def _reader(name: str) -> "Reader":
+    if name == "mdc":
         from toneout.hearing.mdc import MdcReader
 
-        readers.append(MdcReader())
+        return MdcReader()
+    from toneout.hearing.keypad import KeypadReader
+
+    return KeypadReader(name)
+
+
+def make_hearing(port: "BoardPort", config: "Config") -> "Decoder":
+    """A keypad or MDC reader that does not fit is left out, with a trouble: tone pages come first."""
+    from toneout.hearing.listener import Hearing
+
+    if port.faults.get("reader"):
+        port.faults["reader"] = None
+    readers: list[Reader] = []
+    for name in tuple(config.get("keypads", ())) + (("mdc",) if config.get("mdc") else ()):
+        try:
+            readers.append(_reader(name))
+        except MemoryError:
+            port.faults["reader"] = "no memory for " + name
+    while readers:
+        try:
+            return Hearing(config["pages"], config["receiver"], readers)
+        except MemoryError:
+            readers.pop()
+            port.faults["reader"] = "no memory beside the tone decoder"
     return Hearing(config["pages"], config["receiver"], readers)

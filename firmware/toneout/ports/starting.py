@@ -73,25 +73,30 @@ def start(runner: "Runner") -> None:
     if _is_blank(names):
         __import__("toneout.ports.blank", None, None, ("run",)).run(port)
 
+    loaded = None
+    if facts["port"] == "esp32":
+        loaded = __import__("toneout.ports.esp32_memory", None, None, ("claim",)).claim(port)
+        unload("toneout.ports.esp32_memory")
+
     # Before the app, so that the test's buffers and the decoder's are never needed together.
     failed = _failed("hearing", "self_test", True) + ([] if port.self_test() else ["audio input"])
 
     from toneout.app import App
     from toneout.ports.console import Console
 
-    runner.app = app = App(port)
+    runner.app = app = App(port, None, loaded)
     if "board.json" in names:
         _after_the_wizard(runner)
     runner.console = console = Console(runner)
     app.listeners.append(console.send)
 
-    failed += _failed("hearing", "keypad_self_test", app.config["keypads"])
-    failed += _failed("sending", "mdc_self_test", app.config["mdc"])
+    if not port.faults.get("reader"):  # Each new try to load it would use up more of an ESP32's memory for code.
+        failed += _failed("hearing", "keypad_self_test", app.config["keypads"])
+        failed += _failed("sending", "mdc_self_test", app.config["mdc"])
     if failed:
         # Keep listening anyway: a doubtful decoder is better than none.
         app.emit("crash", "self_test", kernels=failed)
     app.troubles.set("self_test", bool(failed))
-    app.troubles.set("codec", getattr(port, "codec_missing", False))
 
     crash = _read_json("/crash")
     if crash:

@@ -24,10 +24,26 @@ def _describe(error: BaseException) -> dict[str, int | str]:
     return {"version": 1, "cause": cause[:80], "place": places[-1][:80] if places else "an unknown place"}
 
 
+def _journal_failed_start(runner: "Runner", note: "dict[str, int | str]") -> None:
+    """Once, however often the board tries again. Without settings there is no journal: it would end a set-up."""
+    from toneout.store.journal import Journal
+
+    files = runner.port.files
+    with open("/crash") as file:
+        if "journaled" in json.load(file) or not any(name.startswith("settings.") for name in files.listdir()):
+            return
+    with open("/crash", "w") as file:
+        json.dump(dict(note, journaled=True), file)
+    journal = Journal(files)
+    event = {"event": "crash", "why": "starting", "cause": note["cause"], "place": note["place"], "utc": None}
+    journal.append(dict(event, up_ms=0))  # type: ignore[arg-type]
+    journal.drain()
+
+
 def stop(runner: "Runner", error: BaseException) -> bool:
     """Return False after Ctrl-C, and True if the decoder has now failed twice to start. Otherwise reset."""
     asked = isinstance(error, (KeyboardInterrupt, SystemExit))
-    started = runner.console is not None
+    console = runner.console
     micropython.kbd_intr(-1)  # A host tool sends more than one Ctrl-C.
     try:
         app = runner.app
@@ -45,14 +61,19 @@ def stop(runner: "Runner", error: BaseException) -> bool:
     runner.app = runner.console = app = None  # type: ignore[assignment]
     gc.collect()
     note = _describe(error)
-    print(json.dumps(dict(note, event="crash", why="exception" if started else "starting")))
+    if console:
+        console.send(dict(note, event="crash", why="exception"))
+    else:
+        print(json.dumps(dict(note, event="crash", why="starting")))
     try:
         if "crash" not in os.listdir("/"):
             with open("/crash", "w") as file:
                 json.dump(note, file)
             machine.reset()
-    except OSError:
-        pass
-    if started:
+        if not console:
+            _journal_failed_start(runner, note)
+    except Exception:
+        pass  # The flash may be full, or the memory. The trouble lamp needs neither.
+    if console:
         machine.reset()
     return True

@@ -42,6 +42,7 @@ _PASSING = (
     "toneout/links/wizard/",
     "toneout/ports/blank",
     "toneout/ports/names",
+    "toneout/ports/esp32_memory",
     "toneout/ports/setting_up",
     "toneout/ports/starting",
     "toneout/ports/stopping",

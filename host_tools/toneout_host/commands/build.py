@@ -8,6 +8,7 @@ import typer
 
 from toneout_host.errors import InputError
 from toneout_host.stations.boards import BOARD_HELP, board_names, load_board
+from toneout_host.stations.memory import refuse_what_does_not_fit
 from toneout_host.stations.station_file import StationFile, load_station
 
 _ERASES = (
@@ -81,6 +82,8 @@ def _write_new_board_file(path: Path, board: str, station: StationFile | None, f
         print("The file holds the station's passwords and Knox codes. Do not share it.")
     elif facts.get("network") != "wifi":
         print("This board has no Wi-Fi for a phone to set it up. Give it its settings with `toneout flash`.")
+    elif facts["port"] == "esp32" and not facts.get("psram"):
+        print("Without PSRAM a phone cannot set it up. Give it its settings with `toneout flash`.")
 
 
 def _write_update_file(path: Path, board: str, firmware: Path | None) -> None:
@@ -124,7 +127,7 @@ def run(
     if not facts:
         raise InputError(f"say which board with --board: {', '.join(board_names())}")
     _check_choice(facts["port"], bool(station), files, firmware)
-    for warning in station_file.warnings if station_file else ():
+    for warning in station_file.warnings + refuse_what_does_not_fit(station_file) if station_file else ():
         print(f"Warning: {warning}", file=sys.stderr)
     if out:
         _write_folder(out, facts["name"], station_file)

@@ -16,11 +16,12 @@ def run(
     from toneout_host.stations import named_days, summary
     from toneout_host.stations.advice import advice
     from toneout_host.stations.listen_settings import relay_lines
+    from toneout_host.stations.memory import refuse_what_does_not_fit
 
     station_file = load_station(station, board)
     config = station_file.config
     named = station_file.setup["document"].get("siren", {}).get(named_days.KEY)
-    warnings = station_file.warnings + advice(station_file)
+    warnings = station_file.warnings + refuse_what_does_not_fit(station_file) + advice(station_file)
 
     print(f"{config['name']} ({', '.join(filter(None, (config['timezone'], config['county'])))})\n\nPages")
     print("\n".join("  " + line for line in summary.page_lines(config)))

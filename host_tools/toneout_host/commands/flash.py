@@ -12,7 +12,12 @@ from toneout_host.device.connection import PORT_HELP, Connection, connect, find_
 from toneout_host.device.maintenance import NoMicroPythonError
 from toneout_host.errors import InputError, ToolError
 from toneout_host.stations.boards import BOARD_HELP, board_names
+from toneout_host.stations.memory import refuse_what_does_not_fit
 from toneout_host.stations.station_file import StationFile, load_station
+
+
+class _OldMicroPythonError(NoMicroPythonError):
+    """One answers, but toneout does not run on it."""
 
 
 def _need_board(station: StationFile) -> dict:
@@ -31,13 +36,16 @@ def _install(connection: Connection, path: Path, station: StationFile, force: bo
     with connection.maintenance() as board:
         machine, version, name = flasher.identify(board)
         if version < stock_micropython.VERSION:
-            raise NoMicroPythonError(f"The board on {connection.port} has MicroPython {version[0]}.{version[1]}.")
+            raise _OldMicroPythonError(f"The board on {connection.port} has MicroPython {version[0]}.{version[1]}.")
         wanted = station.setup["board"]
         if not name:
             raise InputError(f"the board on {connection.port} is a {machine}, which toneout has no board file for")
-        if wanted and wanted["name"] != name:
+        if wanted and (name, wanted["name"]) == ("esp32_psram", "esp32"):
+            pass  # Station files from before that board had a name of its own say esp32, and are wired so.
+        elif wanted and wanted["name"] != name:
             raise InputError(f"the board on {connection.port} is {name}, but {wanted['name']} was asked for")
         station = station if wanted else load_station(path, name)
+        refuse_what_does_not_fit(station, flasher.has_psram(board, name))
         for warning in station.warnings:
             print(f"Warning: {warning}", file=sys.stderr)
         print(f"Found a {station.setup['board']['title']} on {connection.port}. It is not listening until this ends.")
@@ -86,6 +94,7 @@ def run(
         stock_micropython.install(_need_board(station_file), drives[0], firmware)
         port = stock_micropython.wait_for_port(known)
     port = find_port(port)
+    doubt = None
     for last_try in (bool(drives), True):
         try:
             with connect(port) as connection:
@@ -94,9 +103,16 @@ def run(
             return
         except NoMicroPythonError as error:
             if last_try:
-                raise
+                raise doubt or error from None
             # It may be somebody's scanner cable or another project, so it is never overwritten unasked.
             question = f"{error} Replace what is on it with MicroPython 1.25?"
             if not (install_micropython or (sys.stdin.isatty() and typer.confirm(question))):
                 raise ToolError(f"{error} To put MicroPython 1.25 on it, add --install-micropython.") from None
-        stock_micropython.install(_need_board(station_file), port, firmware)
+            answered = isinstance(error, _OldMicroPythonError)
+        wanted, known = _need_board(station_file), likely_ports()
+        refuse_what_does_not_fit(station_file)
+        try:
+            stock_micropython.install(wanted, port, firmware, answered)
+        except stock_micropython.NotConfirmedError as error:
+            doubt = error
+        port = stock_micropython.wait_for_port(known, port)

@@ -19,6 +19,7 @@ from toneout_host.stations.station_file import StationFile
 from toneout_host.store import STORE
 
 _BLOCK_BYTES = 4096
+_PSRAM_BYTES = 1_000_000  # No ESP32 has this much memory of its own.
 SPARE_BLOCKS = 4  # For the links inside a file, and for folders that split as they grow.
 CALL_SEGMENTS = "j1c"  # How the names of the journal's files of calls begin.
 
@@ -29,7 +30,13 @@ def identify(board: Maintenance) -> tuple[str, tuple[int, ...], str | None]:
         "__import__('sys').implementation._machine, __import__('sys').implementation.version"
     )
     names = [name for name in board_names() if fnmatch.fnmatchcase(machine, load_board(name)["machine"])]
-    return machine, tuple(version[:3]), names[0] if names else None
+    # The longest pattern is the most exact: every ESP32 matches the plain one's.
+    return machine, tuple(version[:3]), max(names, key=lambda name: len(load_board(name)["machine"]), default=None)
+
+
+def has_psram(board: Maintenance, name: str) -> bool:
+    """Whether MicroPython can use any. `name` is from `identify`."""
+    return load_board(name).get("psram") is not False and board.value("__import__('gc').mem_free()") > _PSRAM_BYTES
 
 
 def _refuse_to_lose_changes(stored: dict[str, Any] | None, station: StationFile) -> None:

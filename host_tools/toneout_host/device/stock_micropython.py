@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from toneout_host.device import esp32_chip
 from toneout_host.device.connection import likely_ports
 from toneout_host.errors import InputError, ToolError
 from toneout_host.paths import user_cache
@@ -21,6 +22,10 @@ _DOWNLOAD_PATIENCE_SECONDS = 30
 _UF2_BLOCK_BYTES = 512
 _LARGEST_IMAGE = 16 << 20
 _RESTART_SECONDS = 30
+
+
+class NotConfirmedError(ToolError):
+    """mpflash reported a failure. It also does so after a good copy, if the board comes back at another port."""
 
 
 def boot_drives() -> list[Path]:
@@ -38,24 +43,32 @@ def chip_of(drive: Path) -> str | None:
     return "rp2350" if "RP2350" in text else "rp2040" if "RPI-RP2" in text else None
 
 
-def mpflash_arguments(board: dict[str, Any], target: str | Path) -> list[str]:
-    """`target` is a boot drive, or a serial port."""
+def mpflash_arguments(
+    board: dict[str, Any], target: str | Path, erase: bool = False, variant: str | None = None
+) -> list[str]:
+    """`target` is a boot drive, or a serial port. An image's name may end in its variant."""
+    image, _, named = board["image"].partition("-")
+    variant = variant or named
     where = "--volume" if isinstance(target, Path) else "--serial"
     version = ".".join(map(str, VERSION))
-    return ["flash", "--board", board["image"], "--port", board["port"], "--version", version, where, str(target)]
+    arguments = ["flash", "--board", image, "--port", board["port"], "--version", version, where, str(target)]
+    return arguments + (["--variant", variant] if variant else []) + (["--erase"] if erase else [])
 
 
 def _python() -> str:
     return f'"{sys.executable}"' if " " in sys.executable else sys.executable
 
 
-def _run_mpflash(arguments: list[str]) -> int:
+def _need_mpflash() -> None:
     if not importlib.util.find_spec("mpflash"):
         raise ToolError(
             "Putting MicroPython on a board through its serial port needs mpflash, which is not installed with "
             f"toneout. Run this command, and then try again:\n    {_python()} -m pip install mpflash"
             "\nA Pico does not need it: plug it in with its BOOTSEL button held, and leave out --port."
         )
+
+
+def _run_mpflash(arguments: list[str]) -> int:
     downloads = user_cache() / "micropython"
     downloads.mkdir(parents=True, exist_ok=True)
     environment = {"MPFLASH_FIRMWARE": str(downloads), **os.environ}
@@ -109,8 +122,23 @@ def _copy_to_drive(image: Path, drive: Path) -> None:
             raise
 
 
-def install(board: dict[str, Any], target: str | Path, image: Path | None = None) -> None:
-    """The image comes from micropython.org, unless one is given. The board's files are kept."""
+def _install_through_port(board: dict[str, Any], port: str, answered: bool) -> None:
+    _need_mpflash()
+    # What another program leaves in the flash, MicroPython takes for a damaged filesystem, and it will not start.
+    erase = board["port"] == "esp32" and not answered and not esp32_chip.holds_micropython_files(port)
+    variant = esp32_chip.s3_variant(port) if board["chip"] == "esp32s3" else None
+    if _run_mpflash(mpflash_arguments(board, port, erase, variant)):
+        raise NotConfirmedError(
+            f"MicroPython could not be installed. Put {board['image']}{f' ({variant})' if variant else ''} from "
+            "micropython.org/download on the board by hand, and run this again."
+        )
+
+
+def install(board: dict[str, Any], target: str | Path, image: Path | None = None, answered: bool = False) -> None:
+    """The image comes from micropython.org, unless one is given. MicroPython's files on the board are kept.
+
+    An ESP32 that has none is erased first. `answered` says that an older MicroPython runs there, so it has some.
+    """
     if isinstance(target, Path):
         if chip_of(target) != board["chip"]:
             found = str(chip_of(target)).upper()
@@ -118,19 +146,23 @@ def install(board: dict[str, Any], target: str | Path, image: Path | None = None
         _copy_to_drive(image or downloaded(board), target)
     elif image:
         raise InputError("--firmware needs an RP2 board that was plugged in with its BOOTSEL button held")
-    elif _run_mpflash(mpflash_arguments(board, target)):
-        raise ToolError(
-            f"MicroPython could not be installed. Put {board['image']} from micropython.org/download on the board "
-            "by hand, and run this again."
-        )
+    else:
+        _install_through_port(board, target, answered)
 
 
-def wait_for_port(known: list[str]) -> str:
-    """The serial port that appears when a board has restarted into MicroPython."""
+def wait_for_port(known: list[str], before: str | None = None) -> str:
+    """The serial port that appears when a board has restarted into MicroPython.
+
+    A serial adapter stays at the port that it had `before`. A chip's own USB may come back under another name.
+    """
+    if before and before not in known:
+        return before  # It is none that we could have listed.
     deadline = time.monotonic() + _RESTART_SECONDS
     while time.monotonic() < deadline:
-        if new := [port for port in likely_ports() if port not in known]:
+        ports = likely_ports()
+        if found := [port for port in ports if port == before] or [port for port in ports if port not in known]:
             time.sleep(1)  # The system needs a moment to let us open it.
-            return new[0]
+            if found[0] in likely_ports():  # The boot ROM's port is there for a moment too.
+                return found[0]
         time.sleep(0.25)
     raise ToolError("MicroPython was copied, but the board has not come back. Plug it in again, and run this again.")

@@ -7,7 +7,7 @@ from toneout.store.section import shown, suggest
 from toneout_host.errors import InputError
 from toneout_host.paths import BOARDS
 
-BOARD_HELP = "pico, pico_w, pico2_w, w5500_evb_pico, esp32 or esp32_s3. Default: board under [station]."
+BOARD_HELP = "pico, pico_w, pico2_w, w5500_evb_pico, esp32, esp32_psram or esp32_s3. Default: board under [station]."
 
 
 def board_names() -> list[str]:

@@ -9,7 +9,7 @@ class Pin:
     IN, OUT, PULL_UP = 0, 1, 1
 
     def __init__(self, number, *arguments, **options):
-        if number == "LED" and not world.chip.startswith("rp2"):
+        if number in world.bad_pins or (number == "LED" and not world.chip.startswith("rp2")):
             raise ValueError("invalid pin")
         self.number = number
         if arguments:

@@ -24,6 +24,8 @@ def _codec_is_converting():
 class I2S:
     RX, TX, MONO = 1, 2, 0
     units = {}  # noqa: RUF012
+    stuck_at = None  # What every sample reads while the data wire is off or shorted.
+    clocked = True
 
     def __init__(self, unit, *, sck, ws, sd, mode, bits, format, rate, ibuf):
         """There is no `mck`."""
@@ -52,9 +54,12 @@ class I2S:
         self.drift += 8 * self.extra_ppm
         if self.drift <= -1_000_000:
             self.drift, samples = self.drift + 1_000_000, samples[1:]
-        self.filling.extend(samples if _codec_is_converting() else bytes(2 * len(samples)))
+        converting = I2S.stuck_at is None and _codec_is_converting()
+        self.filling.extend(samples if converting else array("h", [I2S.stuck_at or 0] * len(samples)))
         if len(self.filling) >= _FRAMES:
-            if not self.drop_next:
+            if converting:
+                self.filling[world.ms % 251] ^= 1  # The least noise that a converter could have.
+            if I2S.clocked and not self.drop_next:
                 self.queue.extend(self.filling[:_FRAMES])
             self.filling, self.drop_next = self.filling[_FRAMES:], False
             # A full queue loses its oldest buffer, and nobody is told.

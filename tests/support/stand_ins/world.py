@@ -9,6 +9,7 @@ from array import array
 from binascii import a2b_base64, b2a_base64
 
 TICKS = 1 << 30
+USB_BUFFER_BYTES, USB_WAIT_MS = 256, 500  # CFG_TUD_CDC_TX_BUFSIZE and MICROPY_HW_USB_CDC_TX_TIMEOUT.
 _stdin, _stdout = sys.stdin, sys.stdout
 
 
@@ -26,6 +27,8 @@ class World:
         self.levels, self.driven, self.changes = {}, {}, []
         self.serial_in, self.serial_out = b"", bytearray()
         self.host_reads = True
+        self.usb_buffer, self.waited_ms = b"", 0  # What the computer has not read, and how long writes waited for it.
+        self.bad_pins = ()
         self.dead = None  # Why the chip is being reset. The firmware's handlers then run, but can change nothing.
         self.scope = {"world": self}
         self.answer = self.fault = None
@@ -54,6 +57,7 @@ class World:
             raise KeyboardInterrupt
 
     def _take_order(self):
+        self.drain_usb()
         report = {"answer": self.answer, "serial": b2a_base64(self.serial_out).decode(), "changes": self.changes}
         _stdout.write(json.dumps(report) + "\n")
         self.serial_out, self.changes = bytearray(), []
@@ -66,6 +70,12 @@ class World:
         self.scope["answer"] = None
         exec(order["code"], self.scope)
         self.answer = self.scope["answer"]
+
+    def drain_usb(self):
+        if self.host_reads:
+            self.serial_out.extend(self.usb_buffer)
+            self.usb_buffer = b""
+        return USB_BUFFER_BYTES - len(self.usb_buffer)
 
     def play(self, text):
         self.audio, self.heard = array("h", a2b_base64(text)), 0
@@ -100,11 +110,15 @@ class time:
 
 
 class Serial:
+    """After shared/tinyusb/mp_usbd_cdc.c. The first ESP32 has only a UART, which sends whether or not anyone reads."""
+
     def __init__(self):
         self.buffer = self
 
     def ready(self, event):
-        return bool(world.serial_in) if event == select.POLLIN else world.host_reads
+        if event == select.POLLIN:
+            return bool(world.serial_in)
+        return world.chip.startswith("esp32") or world.drain_usb() > 0  # An ESP32 always says yes.
 
     def read(self, count):
         while len(world.serial_in) < count:
@@ -112,11 +126,17 @@ class Serial:
         data, world.serial_in = world.serial_in[:count], world.serial_in[count:]
         return data
 
-    def write(self, text):
-        if not world.host_reads:
-            world.pass_time(500)  # MICROPY_HW_USB_CDC_TX_TIMEOUT in shared/tinyusb.
-        elif not world.dead:
-            world.serial_out.extend(text.replace("\n", "\r\n").encode())
+    def write(self, data):
+        data = data.replace("\n", "\r\n").encode() if isinstance(data, str) else data
+        room = world.drain_usb()
+        if world.host_reads and not world.dead:
+            world.serial_out.extend(data)
+        elif world.chip != "esp32" and not world.dead:
+            world.usb_buffer += data[:room]
+            if len(data) > room:
+                wait_ms = USB_WAIT_MS * (2 if room else 1)  # It waits, writes what fits, and waits again.
+                world.waited_ms += wait_ms
+                world.pass_time(wait_ms)
 
 
 class select:

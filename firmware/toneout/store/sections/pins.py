@@ -166,8 +166,11 @@ def read(root: Section, config: "Config", board: "Board | None") -> "PinSettings
                 key = "clock_sda" if "clock_sda" in section.table else "clock_scl"
                 section.refuse(key, "needs an I2C pair: an even pin for clock_sda, and the next for clock_scl")
         pins["clock"] = (bus, sda[0], scl[0])
-    # What boot.py reads from /rest.
-    pins["rest"] = (1,) + tuple(
-        pin + 64 * invert + 128 * (name == "trouble") for name, (pin, invert) in sorted(pins["outputs"].items())
-    )
+    # What boot.py reads from /rest: the sirens first, then the other dangerous outputs.
+    ranks = {role: rank for rank, role in enumerate(_DANGEROUS)}
+    order = sorted((ranks.get(config["outputs"][name][0], len(ranks)), name) for name in pins["outputs"])
+    pins["rest"] = (1,)
+    for _, name in order:
+        pin, invert = pins["outputs"][name]
+        pins["rest"] += (pin + 64 * invert + 128 * (name == "trouble"),)
     return pins
