@@ -41,7 +41,7 @@ def test_stored_settings_that_ask_for_a_network_show_trouble_and_pages_are_heard
     board.play(to_pcm(page([600.9, 832.5])))
     board.run(4)
     assert board.is_on("siren") and list(board.report()["troubles"]) == ["no_psram"] and not board.named("crash")
-    assert board.value("machine.I2S.units[0].buffers") * 2048 == RECEIVE_BYTES
+    assert board.value("machine.I2S.units[0].buffers") * 2048 == RECEIVE_BYTES and board.value("gc.threshold()") > 0
     assert not [name for name in board.value("list(sys.modules)") if "links" in name or "network" in name]
 
 

@@ -105,7 +105,8 @@ def start(runner: "Runner") -> None:
     elif runner.reset == "watchdog":
         app.emit("crash", "watchdog")
     app.emit("boot", _dragged() or runner.reset, version=VERSION, board=facts["name"])
-    gc.threshold(-1)  # From now on run.py collects every few seconds.
+    if facts["port"] != "esp32" or facts["network"]:  # An ESP32 without PSRAM must go on collecting often.
+        gc.threshold(-1)  # From now on run.py collects every few seconds.
     port.listen()
     for note in os.listdir("/"):
         if note in ("crash", "dragged"):
