@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pytest
 
@@ -220,3 +221,17 @@ def test_it_does_not_guess_the_port(monkeypatch, ports, cause):
 def test_a_port_that_is_not_there(tmp_path):
     with pytest.raises(ToolError, match="cannot be opened"), connect(str(tmp_path / "nothing")):
         pass
+
+
+def test_a_ready_made_board_is_flashed_by_name_and_remembered_and_a_bare_pico_w_stays_one(tmp_path, flash, monkeypatch):
+    # The stand-ins are an RP2350's, so the board is a Pico W only while it is being identified.
+    monkeypatch.setattr(flasher, "program_files", functools.partial(bundle.program_files, arch="x64", chip="rp2350"))
+
+    def identify(_, real=flasher.identify):
+        return real(SimpleNamespace(value=lambda _: (load_board("pico_w")["machine"], (1, 25, 0))))
+
+    monkeypatch.setattr(flasher, "identify", identify)
+    with UnixBoard(tmp_path, files={}) as board:
+        for named, expected in ((None, "pico_w"), ("automation_2040_w",) * 2, (None, "automation_2040_w")):
+            flash(board, STATION.replace("[station]", f'[station]\nboard = "{named}"') if named else STATION)
+            assert board.report()["board"]["name"] == expected

@@ -57,6 +57,8 @@ _KEYPAD_STRAY_RATIO = const(4)  # a digit at a string's end that scores this man
 _RUN_LEAST_SEEN = const(4)  # frames: a 40 ms digit shows in five, a 20 ms burst in three
 _RUN_LEAST_FRAMES = const(3)  # at full strength: fewer cannot show that the tones are steady
 _RUN_MOST_ERROR = const(22)  # tenths of a percent; telephone practice accepts 1.5% and refuses 3.5%
+_RUN_OCTAVE_WITHIN = const(200)  # one part in this many: 0.5%
+_RUN_HARMONIC_TILT = const(21)  # of 64: a column tone that is 3 dB or more under the row's
 
 # A score is in points, rounded from a logistic fit of damaged digits against scanner speech at five speeds.
 _RUN_BASE_POINTS = const(53)
@@ -77,6 +79,13 @@ def _score(seen: int, frames: int, faults: int, error: int, tilt: int) -> int:
     gained = _RUN_BASE_POINTS + min(frames, _RUN_MOST_LENGTH_POINTS) + max(0, _RUN_CLEAN_FAULTS - faults)
     lost = faults + error * _RUN_POINTS_A_PERCENT // 100 + tilt * tilt // _RUN_TILT_SQUARED_A_POINT
     return gained - lost - weak_frames * _RUN_POINTS_A_WEAK_FRAME
+
+
+def _is_one_tone(tones: str, key: int, row: int, column: int, tilt: int) -> bool:
+    """A distorted tone has a weaker harmonic an octave up, and 832.5 Hz with its own is almost the digit C."""
+    hz = TONE_SETS_HZ[tones]
+    low, high = hz[key >> 2] * (1000 + row - KEYPAD_NO_ERROR), hz[4 + (key & 3)] * (1000 + column - KEYPAD_NO_ERROR)
+    return tilt <= _RUN_HARMONIC_TILT and abs(high - 2 * low) < high // _RUN_OCTAVE_WITHIN
 
 
 class KeypadReader:
@@ -143,6 +152,8 @@ class KeypadReader:
         if seen >= _RUN_LEAST_SEEN and frames >= _RUN_LEAST_FRAMES:
             error = max(abs(row - KEYPAD_NO_ERROR * frames), abs(column - KEYPAD_NO_ERROR * frames)) // frames
             score = _score(seen, frames, faults // frames, error, abs(tilt - KEYPAD_NO_TILT * frames) // frames)
+            if _is_one_tone(self.tones, key, row // frames, column // frames, tilt // frames):
+                score = 0
             # In noise, another key may win a frame in the middle of a digit.
             soon = start <= self._digit_end + RUN_BRIDGE_FRAMES * KEYPAD_HOP_SAMPLES
             resumed = soon and digits and key == digits[-1] % KEYPAD_KEYS

@@ -79,7 +79,12 @@ class Hearing:
         self._buffers = Buffers()
         self._peak = self._buffers.peak
         self._peak[NOISE_FLOOR] = _FULL_SCALE_POWER
-        self._tones = Tones(self._buffers.ceilings)
+        kind = Tones
+        if receiver.get("half_wave"):
+            from toneout.hearing.half_wave import HalfWaveTones
+
+            kind = HalfWaveTones
+        self._tones = kind(self._buffers.ceilings)
         self.retune(pages, receiver)
         self._frame = 0
         self._filled = 0  # samples of the next frame

@@ -40,6 +40,7 @@ _NOTE_FRAMES = const(6)  # flawless ones: more evidence than noise gives
 _CHORD_FRAMES = const(12)  # that two tones must sound together
 _CHORD_PERCENT = const(40)  # of the tone's size. A square wave's third harmonic has 33.
 _HARMONICS = (2, 3, 5, 7)  # that clipping adds
+_SECOND_AND_THIRD = const(0b1100)
 _GLIDING = const(11)  # per mille, for each tone on average. An encoder that wanders and settles too stays under 10.
 _RATE = const(80000)  # tenths of a hertz. Harmonics over half of it fold back.
 
@@ -189,6 +190,8 @@ class Surroundings:
         """A plain page is a chord if each tone has its own companion tone. For a weaker page, one is enough."""
         # Clipping adds harmonics to a page. But an engine's note has them too, and moves in smaller steps.
         small_step = len(page) > 1 and abs(page[0].hz - page[1].hz) * _SMALL_STEP < page[0].hz
+        if small_step and page[0].harmonics | page[1].harmonics == _SECOND_AND_THIRD:
+            return True
         plain = not in_a_tune and len(page) > 1 and min(tone.grade for tone in page) >= PLAIN_TONE
         companions = []
         for tone in page:

@@ -93,6 +93,8 @@ def same_note(hz: int, other_hz: int) -> bool:
 
 
 class Tone:
+    harmonics = 0  # a bit for each strong one that half_wave.py has dropped
+
     def __init__(self, start: int, hum: int) -> None:
         self.start = self.end = start
         self.live = True

@@ -57,6 +57,7 @@ class ReceiverSettings(TypedDict):
     tolerance: int  # hundredths of 1%
     gate: bool
     gate_bypass: bool
+    half_wave: NotRequired[bool]
     steady: tuple[int, ...] | None  # these three in tenths of a hertz
     pulsed: tuple[int, ...] | None
     hi_low: tuple[int, ...] | None
@@ -201,6 +202,7 @@ class PinSettings(TypedDict):
     audio_in: tuple[int, ...] | None
     audio_out: tuple[int, ...] | None
     clock: NotRequired[tuple[int, int, int]]  # I2C bus, SDA, SCL
+    no_pull_up: NotRequired[tuple[int, ...]]
     rest: tuple[int, ...]
 
 
@@ -254,6 +256,7 @@ class Board(UsualPins):
     input_only: list[int]
     moves_at_boot: list[int]
     analog: list[int]
+    active_high: NotRequired[list[int]]
 
 
 class BoardFacts(TypedDict):
@@ -264,6 +267,7 @@ class BoardFacts(TypedDict):
     chip: str
     network: str | None
     ring_ms: int
+    gain_bits: int
     public_servers: bool
 
 

@@ -26,8 +26,8 @@ _READ_TRIGGER = const(0x3C)
 
 
 @micropython.viper
-def centre(i: int, sample: int, ring: ptr16, start: int, block: ptr16, bias: int) -> int:
-    """Turn `i` 12-bit readings into signed 16-bit samples about `bias`, and return the readings' sum.
+def centre(i: int, sample: int, ring: ptr16, start: int, block: ptr16, bias: int, shift: int) -> int:
+    """Turn `i` 12-bit readings, shifted up, into signed 16-bit samples about `bias`, and return the readings' sum.
 
     `sample` is an argument only so that it gets a register.
     """
@@ -36,7 +36,7 @@ def centre(i: int, sample: int, ring: ptr16, start: int, block: ptr16, bias: int
         i -= 1
         sample = ring[start + i] & 0xFFF
         total += sample
-        sample = (sample << 4) - bias
+        sample = (sample << shift) - bias
         if (sample + 32768) >> 16:
             sample = 32767 if sample > 0 else -32768
         block[i] = sample
@@ -93,6 +93,7 @@ class ChipPort(BoardPort):
         self._polled = ticks_ms()
         self._head = self._tail = self._waiting = 0
         self._bias = -1  # In 1/256 of a step of the ADC, which is what a block's readings sum to.
+        self._shift = 4 + facts["gain_bits"]  # Gain makes up for a divider in front of the ADC.
         self._levels = self._bits = -1
         self._drained = False
         self._wired: list[tuple[Pin, int]] | None = None
@@ -103,7 +104,7 @@ class ChipPort(BoardPort):
 
     def self_test(self) -> bool:
         self._ring[:8] = b"\x00\x00\xff\x0f\x34\x82\x01\x08"
-        total = centre(_BLOCK, 0, self._ring, 0, self.block, 33000)
+        total = centre(_BLOCK, 0, self._ring, 0, self.block, 33000, 4)
         return total == 6708 and list(self.block[:4]) == [-32768, 32520, -23976, -216]
 
     def open_audio(self) -> None:
@@ -157,10 +158,11 @@ class ChipPort(BoardPort):
         double = waiting >= 2 * _BLOCK and tail + _BLOCK < self._size and self.tap is None
         count = _BLOCK << double
         if self._bias < 0:
-            self._bias = centre(_BLOCK, 0, self._ring, tail, self.block, 0)
+            self._bias = centre(_BLOCK, 0, self._ring, tail, self.block, 0, 0)
         # The bias follows the mean over two seconds, far too slowly to colour a tone.
-        bias = self._bias
-        self._bias += centre(count, 0, self._ring, tail, self.block, bias + 8 >> 4) - (bias << double) + 32 >> 6
+        bias, shift = self._bias, self._shift
+        total = centre(count, 0, self._ring, tail, self.block, (bias << shift) + 128 >> 8, shift)
+        self._bias += total - (bias << double) + 32 >> 6
         self._tail = (tail + count) % self._size
         self._waiting = waiting = waiting - count
         self._drained = waiting < _BLOCK

@@ -57,10 +57,11 @@ def _wire(port: "BoardPort", pins: "PinSettings", before: "PinSettings") -> None
     port.outputs = kept
     _keep_rest_table(bytes(pins["rest"]))
 
-    # Always a pull-up: an early RP2350 cannot pull a pin down.
+    # Never a pull-down, which an early RP2350 lacks. A pull-up could hold a ready-made board's input terminal on.
     names, inputs = [], []
     for name, (number, inverted) in pins["inputs"].items():
-        taken = _pin(port, name, number, Pin.IN, Pin.PULL_UP)
+        setup = (Pin.IN,) if number in pins.get("no_pull_up", ()) else (Pin.IN, Pin.PULL_UP)
+        taken = _pin(port, name, number, *setup)
         if taken:
             names.append(name)
             inputs.append((taken, inverted))

@@ -26,7 +26,7 @@ from toneout_host.paths import ENTRY_SCRIPTS, FIRMWARE_PACKAGE
 MAX_BYTES = 336 * 1024
 
 _HEAD = "toneout/ports/archive.py"
-_FACTS = ("name", "port", "chip", "network", "ring_ms", "public_servers")
+_FACTS = ("name", "port", "chip", "network", "ring_ms", "gain_bits", "public_servers")
 _PORTS = ("rp2", "esp32")
 TYPES_ONLY = ("toneout/interfaces/", "toneout/links/interface.py")
 # A board with no network needs none of these; its validator refuses their sections.
@@ -62,6 +62,7 @@ _OPTIONAL = (
     "toneout/station/knox",
     "toneout/station/schedule",
     "toneout/hearing/hum",
+    "toneout/hearing/half_wave",
     "toneout/ports/player",
     "toneout/ports/rp2_player",
     "toneout/ports/stopping",
@@ -187,7 +188,7 @@ def _build(arch: str, fact_items: tuple[tuple[str, Any], ...]) -> bytes:
 
 def facts_of(board: dict[str, Any]) -> dict[str, Any]:
     """What the firmware must know before it has read any settings."""
-    known = {"network": None, "public_servers": True, "ring_ms": board["audio"]["ring_ms"]} | board
+    known = {"network": None, "public_servers": True, "gain_bits": 0} | board["audio"] | board
     return {key: known[key] for key in _FACTS}
 
 

@@ -7,6 +7,11 @@ import typer
 
 from toneout_host.stations.station_file import load_station
 
+_STRAY_DIGITS = (
+    "passes only half of the audio, so on a line with hum or a CTCSS tone a page can be read as one keypad digit, "
+    "repeated. Give every Knox or DTMF code at least three different digits"
+)
+
 
 def run(
     station: Annotated[Path, typer.Argument(help="The station file.")],
@@ -22,6 +27,9 @@ def run(
     config = station_file.config
     named = station_file.setup["document"].get("siren", {}).get(named_days.KEY)
     warnings = station_file.warnings + refuse_what_does_not_fit(station_file) + advice(station_file)
+
+    if config["receiver"].get("half_wave") and config["keypads"]:
+        warnings.append(station_file.place(("station", "board"), _STRAY_DIGITS))
 
     print(f"{config['name']} ({', '.join(filter(None, (config['timezone'], config['county'])))})\n\nPages")
     print("\n".join("  " + line for line in summary.page_lines(config)))

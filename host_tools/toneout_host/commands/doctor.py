@@ -30,7 +30,7 @@ def run(
     What needs fixing:
       level      clipping, a tone outside -30 to -3 dBFS, or speech under -40
       hum        hum, buzz or a whistle above -45 dBFS (hum is sought from 50 to 2400 Hz)
-      bias       a Pico's audio pin resting outside 1.4 to 1.9 V
+      bias       a Pico's audio pin resting outside 1.4 to 1.9 V (an Automation 2040 W's: over 1 V)
       clock      unknown, a minute off, or a stopped DS3231
       resources  under 15 KB of heap or 32 KB of flash, or over 70% busy
       the rest   a crash or watchdog reset, a failed self-test, any trouble

@@ -17,6 +17,7 @@ from toneout_host.stations.station_file import StationFile, load_station, parse_
 
 _TAIL_SECONDS = 3  # A string of keypad tones is reported 2.4 s after its last digit.
 _MAX_SECONDS = 86_400
+_WIRED_ALIKE = {"pico", "pico_w", "pico2_w", "pico_relay_b"}
 
 
 def _board_to_run(firmware: Path, asked: str | None) -> dict[str, Any]:
@@ -40,7 +41,9 @@ def _for_board(path: Path, board: str) -> StationFile:
 
     station = load_station(path)
     named = station.setup["board"]
-    unsuited = ["pins"] if named and named["name"] not in ("pico", "pico_w", "pico2_w") else []
+    if named and "carries" in named and board in (named["name"], named["carries"]):
+        return station
+    unsuited = ["pins"] if named and not {named["name"], board} <= _WIRED_ALIKE else []
     if board == "pico":
         unsuited += ["network", "mqtt", "webhook", "ntfy", "web"]
     document = tomlkit.parse(station.text)
@@ -94,6 +97,7 @@ def run(
     from toneout_host.audio.read import read_blocks
     from toneout_host.emulator.images import stored_in
     from toneout_host.emulator.station import EmulatedStation, Rp2350Station
+    from toneout_host.signals import divider
     from toneout_host.simulator.start import read_start
 
     if seconds is not None and not 0 <= seconds <= _MAX_SECONDS:
@@ -113,6 +117,10 @@ def run(
     kind = Rp2350Station if target["chip"] == "rp2350" else EmulatedStation
     emulated = kind(station_file, firmware, start.timestamp() if start else None, None if station else {})
     chip = emulated.chip
+    sound = itertools.chain(first, blocks)
+    if isinstance(emulated, EmulatedStation) and station_file.setup["board"]["audio"].get("half_wave"):
+        emulated.chip.silent_reading = 0
+        sound = itertools.chain(divider.at_the_pin(sound))
     # The clock waits while the board starts, so that second 0 is the time that was asked for.
     chip.clock_chip.hold(True)
     emulated.boot()
@@ -133,7 +141,7 @@ def run(
     for event in emulated.events:
         show(event)
     emulated.on_event = show
-    chip.play(itertools.chain(first, blocks))
+    chip.play(sound)
     while seconds is None and chip.playing:
         chip.run(1, lambda: not chip.playing)
     chip.run(_TAIL_SECONDS if seconds is None else seconds)

@@ -42,9 +42,9 @@ def _install(connection: Connection, path: Path, station: StationFile, force: bo
             raise InputError(f"the board on {connection.port} is a {machine}, which toneout has no board file for")
         if wanted and (name, wanted["name"]) == ("esp32_psram", "esp32"):
             pass  # Station files from before that board had a name of its own say esp32, and are wired so.
-        elif wanted and wanted["name"] != name:
+        elif wanted and wanted.get("carries", wanted["name"]) != name:
             raise InputError(f"the board on {connection.port} is {name}, but {wanted['name']} was asked for")
-        station = station if wanted else load_station(path, name)
+        station = station if wanted else load_station(path, flasher.flashed_as(board, name))
         refuse_what_does_not_fit(station, flasher.has_psram(board, name))
         for warning in station.warnings:
             print(f"Warning: {warning}", file=sys.stderr)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from toneout import VERSION
+from toneout_host.stations.boards import board_names, load_board
 from toneout_host.timeline import Event, sentence
 
 RATE = 8000
@@ -17,6 +18,7 @@ AIM_DBFS, LOW_DBFS, HIGH_DBFS = -12, -30, -3
 _FULL_SCALE = 32768
 _CLIPPED_SHARE = 0.002
 _SIGNAL_DBFS = -55  # Below this, what is heard is taken for the converter's own noise.
+_HALF_WAVE_SIGNAL_DBFS = -40  # The same, on a board that amplifies that noise.
 _HUM_DBFS = -45  # 33 dB under a page at the recommended level. Fainter hum does no harm.
 _HUM_PROMINENCE_DB = 15
 _HUM_HARMONICS = 6  # Higher ones lie among the paging tones, and count only as part of a buzz.
@@ -28,6 +30,7 @@ _HUM_ADVICE = "Fit an isolating transformer, ground the cable's shield at one en
 _WHISTLE_ADVICE = "Try another power supply, and keep the audio cable away from USB cables, chargers and computers."
 _CTCSS_LIKE_HUM = (100, 180, 250)  # The squelch tones 100.0, 179.9 and 250.3 Hz.
 _BIAS_MV = (1400, 1900)
+_HALF_WAVE_MOST_MV = 1000  # Such an input rests near 0 V, and this takes 15 V at its terminal.
 _CLOCK_SECONDS = 60  # The siren's hours are kept to the minute.
 _LEAST_HEAP = 15 * 1024
 _LEAST_FLASH = 32 * 1024
@@ -65,7 +68,7 @@ def _judge_level(check: str, what: str, dbfs: float, lowest: int) -> Finding:
     return Finding(check, "ok", found)
 
 
-def level(pcm: NDArray[np.int16], clipping: bool, background: Event | None = None) -> Finding:
+def level(pcm: NDArray[np.int16], clipping: bool, background: Event | None = None, half_wave: bool = False) -> Finding:
     # An op-amp or a radio may clip just below full scale. Clipped audio stays at its peak longer than a sine does.
     peak = np.abs(pcm.astype(int)).max()
     at_peak = np.mean(np.abs(pcm.astype(int)) >= 0.995 * peak)
@@ -75,7 +78,7 @@ def level(pcm: NDArray[np.int16], clipping: bool, background: Event | None = Non
     hz, power = max(quarters, key=lambda quarter: quarter[1][quarter[0] > 270].sum())
     power = power[hz > 270]
     dbfs = _dbfs(power.sum())
-    if dbfs < _SIGNAL_DBFS:
+    if dbfs < (_HALF_WAVE_SIGNAL_DBFS if half_wave else _SIGNAL_DBFS):
         advice = (
             "Run this again during a transmission. If it is still silent, check the receiver, its volume and cable."
         )
@@ -163,11 +166,14 @@ def hum(pcm: NDArray[np.int16], background: Event | None = None) -> Finding:
     return Finding("hum", "note", found, f"That is too faint to matter. If it grows: {advice}" if is_faint else advice)
 
 
-def bias(millivolts: int | None) -> Iterator[Finding]:
+def bias(millivolts: int | None, half_wave: bool = False) -> Iterator[Finding]:
     if millivolts is not None:
         found = f"The audio pin rests at {millivolts / 1000:.2f} V."
-        if _BIAS_MV[0] <= millivolts <= _BIAS_MV[1]:
+        least, most = (0, _HALF_WAVE_MOST_MV) if half_wave else _BIAS_MV
+        if least <= millivolts <= most:
             yield Finding("bias", "ok", found)
+        elif half_wave:
+            yield Finding("bias", "fix", found, "It should be near 0 V. Wire only the audio to the ADC terminal.")
         else:
             yield Finding("bias", "fix", found, "It should be 1.65 V. Check the bias resistors and coupling capacitor.")
 
@@ -222,8 +228,9 @@ def last_reset(board: dict[str, Any]) -> Finding:
 
 def examine(report: Event, pcm: NDArray[np.int16], events: list[Event], host_utc: float) -> Iterator[Finding]:
     board, background = report["board"], report.get("hum")  # Older firmware reports no hum.
+    half_wave = board.get("name") in board_names() and "half_wave" in load_board(board["name"])["audio"]
     if len(pcm) >= RATE:
-        yield level(pcm, report["clipping"], background)
+        yield level(pcm, report["clipping"], background, half_wave)
     else:
         yield Finding(
             "level", "fix", "The board sent too little audio to judge.", "Check its audio wiring, and reset it."
@@ -231,7 +238,7 @@ def examine(report: Event, pcm: NDArray[np.int16], events: list[Event], host_utc
     if len(pcm) >= RATE or background:
         yield hum(pcm, background)
     yield from page_level(events)
-    yield from bias(board["bias_mv"])
+    yield from bias(board["bias_mv"], half_wave)
     yield from clock(report["utc"], board["clock_chip"], host_utc)
     yield from resources(board)
     yield last_reset(board)

@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from toneout.links.web.setup_network import credentials
+from toneout.store.files import read_document
 from toneout.store.settings import Settings
 from toneout_host.bundle import FIRMWARE, program_files
-from toneout_host.device.board_store import BoardFiles
+from toneout_host.device.board_store import BoardFiles, copy_of_store
 from toneout_host.device.maintenance import FLASH_FULL, INCOMING, Maintenance
 from toneout_host.errors import ToolError
 from toneout_host.paths import user_cache
@@ -25,11 +26,15 @@ CALL_SEGMENTS = "j1c"  # How the names of the journal's files of calls begin.
 
 
 def identify(board: Maintenance) -> tuple[str, tuple[int, ...], str | None]:
-    """What MicroPython calls the board, its version, and our name for the board if we know it."""
+    """What MicroPython calls the board, its version, and our name for the board if we know it.
+
+    MicroPython does not know what a Pico is mounted on, so this is never a ready-made board's name.
+    """
     machine, version = board.value(
         "__import__('sys').implementation._machine, __import__('sys').implementation.version"
     )
-    names = [name for name in board_names() if fnmatch.fnmatchcase(machine, load_board(name)["machine"])]
+    bare = [name for name in board_names() if "carries" not in load_board(name)]
+    names = [name for name in bare if fnmatch.fnmatchcase(machine, load_board(name)["machine"])]
     # The longest pattern is the most exact: every ESP32 matches the plain one's.
     return machine, tuple(version[:3]), max(names, key=lambda name: len(load_board(name)["machine"]), default=None)
 
@@ -37,6 +42,16 @@ def identify(board: Maintenance) -> tuple[str, tuple[int, ...], str | None]:
 def has_psram(board: Maintenance, name: str) -> bool:
     """Whether MicroPython can use any. `name` is from `identify`."""
     return load_board(name).get("psram") is not False and board.value("__import__('gc').mem_free()") > _PSRAM_BYTES
+
+
+def flashed_as(board: Maintenance, bare: str) -> str:
+    """The ready-made board that this Pico was last flashed as, or else `bare`, its own name."""
+    carriers = [name for name in board_names() if load_board(name).get("carries") == bare]
+    if not carriers:
+        return bare
+    files = copy_of_store(board, lambda name: name.startswith(("settings.", "board.")))
+    stored = (Settings(files).load() or {}).get("board") or read_document(files, "board.json") or {}
+    return str(stored["name"]) if stored.get("name") in carriers else bare
 
 
 def _refuse_to_lose_changes(stored: dict[str, Any] | None, station: StationFile) -> None:

@@ -64,6 +64,7 @@ class Chip:
         self.busy_seconds = 0.0
         self.erase_seconds = _ERASE_SECONDS
         self.erases = self.resets = 0
+        self.silent_reading = _MIDDLE
 
         self._watchers: list[tuple[int, Callable[[bool | None], None]]] = []
         self._batch = _Batch(mcu)
@@ -193,7 +194,7 @@ class Chip:
                 self.playing = block is not None
                 if block is not None:
                     self._readings = np.minimum((block.astype(np.int32) + 8 >> 4) + _MIDDLE, 4095).tolist()
-            adc.channel_values[channel] = self._readings[at] if self.playing else _MIDDLE
+            adc.channel_values[channel] = self._readings[at] if self.playing else self.silent_reading
             convert(channel)
 
         adc.on_adc_read = read

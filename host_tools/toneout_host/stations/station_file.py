@@ -14,6 +14,7 @@ from toneout.store.validate import FORMAT, for_the_page, validate
 from toneout_host.board_page.password import seal
 from toneout_host.errors import InputError
 from toneout_host.stations import listen_settings, named_days, pager_codes, toml_places, zones
+from toneout_host.stations.add_ons import check_parts
 from toneout_host.stations.boards import load_board
 from toneout_host.stations.counties import county_names, load_profile
 from toneout_host.text_file import typed_file
@@ -205,6 +206,8 @@ def parse_station(
     _spell_named_days(document, problems)
     setup = {"format": FORMAT, "document": document, **_host_parts(document, board, problems)}
     config, refused, warnings = validate(setup)
+    if not refused:
+        check_parts(setup, config, problems, warnings)
     codes = listen_settings.page_names(document)
     listen = listen_settings.read_listen_settings(Section(for_listen, (), problems, warnings), codes)
     said = {path for path, _ in problems}

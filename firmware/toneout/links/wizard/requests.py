@@ -225,6 +225,7 @@ class WizardSite(Site):
             # No Knox box is set up here, so its relay is free for a siren's Cancel input.
             "spare_pin": board["outputs"].get("knox_release"),
             "audio_pins": board["audio"].get("in"),
+            "gain_bits": board["audio"].get("gain_bits", 0),
             "has_wifi": board["network"] == "wifi",
             "has_clock": hardware.port.clock_chip != "absent",
             "hostname": draft.hostname(document),

@@ -26,6 +26,7 @@ class _Wiring:
     def __init__(self, section: Section, board: "Board | None") -> None:
         self.section = section
         self.board = board
+        self.active_high = board.get("active_high", ()) if board else ()
         self.users: dict[int, str] = {}
 
     def number(self, key: str, value: object) -> "int | None":
@@ -127,7 +128,7 @@ def _inputs(wiring: _Wiring, config: "Config", usual: dict[str, int]) -> dict[st
         unused = name in _ON_REQUEST.split() and not needed and name not in section.table
         found = wiring.single(name, None if unused else usual.get(name))
         if found:
-            wired[name] = found
+            wired[name] = (found[0], not found[1]) if found[0] in wiring.active_high else found
             wiring.claim(name, found[0], False)
         elif needed and name == "carrier" and (wiring.board or name in section.table):
             section.refuse(name, "needs a pin: with [receiver] gate on and no carrier input, no page would be taken")
@@ -154,6 +155,8 @@ def read(root: Section, config: "Config", board: "Board | None") -> "PinSettings
         "audio_out": wiring.group("audio_out", usual["audio"].get("out"), bool(config.get("radio"))),
         "rest": (),
     }
+    if wiring.active_high:
+        pins["no_pull_up"] = tuple(wiring.active_high)
     if pins["strip"]:
         wiring.claim("strip", pins["strip"][0], True)
     sda, scl = (wiring.group("clock_" + line, usual["clock"].get(line)) for line in ("sda", "scl"))

@@ -30,6 +30,7 @@ def read(root: Section, config: "Config", board: "Board | None") -> None:
     config["timezone"] = station.text("timezone", longest=60)
     config["county"] = station.text("county", None)
     station.text("board", None)
+    station.items("add_ons", 4)  # The host checks their pins.
     zone = cast("dict[str, list[int]] | None", config["zone"])  # Still as the host stored it.
     if zone:
         config["zone"] = (array("i", zone["minutes"]), array("h", zone["offsets"]))
@@ -46,6 +47,8 @@ def read(root: Section, config: "Config", board: "Board | None") -> None:
         "pulsed": _frequencies(receiver, "pulsed_hz", 1, 2),
         "hi_low": _frequencies(receiver, "hi_low_hz", 2, 2),
     }
+    if board and "half_wave" in board["audio"]:
+        config["receiver"]["half_wave"] = True
     if config["receiver"]["gate"]:
         config["inputs"].append("carrier")
 

@@ -10,19 +10,20 @@ let levels = [];
 screens.audio = {
   enter() {
     const pins = listOf(wizard.answers.audio_pins);
-    const where = pins.length > 1 ? "the audio module" : `the input circuit on GP${pins[0]}`;
+    const where = pins.length > 1 ? "the audio module" : wizard.answers.gain_bits ? "ADC 1 and ground" : `the input circuit on GP${pins[0]}`;
     setText("audio-how", `Wire the radio to ${where}. Then wait for somebody to talk, or open the squelch.`);
   },
   follow(status) {
     const level = Math.max(METER_FLOOR_DBFS, status.level_dbfs);
     levels = [...levels, { level, clipping: status.clipping, at: Date.now() }].filter(({ at }) => at > Date.now() - VERDICT_MS);
     const peak = Math.max(...levels.map((each) => each.level));
+    const unamplified = peak - 6 * wizard.answers.gain_bits; // A board's gain raises its own noise too.
     $("level").setAttribute("aria-valuenow", level);
     $("level").firstChild.style.left = Math.max(2, status.clipping ? 100 : 100 - (100 * level) / METER_FLOOR_DBFS) + "%";
     if (status.codec_missing) note("audio-verdict", "red", "The audio module does not answer. Check its wiring, then switch the board off and on.");
     else if (levels.some((each) => each.clipping)) note("audio-verdict", "red", "Too loud. Turn the radio or the input’s trimmer down.");
-    else if (peak >= GOOD_DBFS) note("audio-verdict", "green", `Audio is arriving, at a good level (${peak}\xa0dB).`);
-    else if (peak >= FAINT_DBFS) note("audio-verdict", "amber", `Audio is faint (${peak}\xa0dB). Turn it up until speech reaches the green.`);
+    else if (unamplified >= GOOD_DBFS) note("audio-verdict", "green", `Audio is arriving, at a good level (${peak}\xa0dB).`);
+    else if (unamplified >= FAINT_DBFS) note("audio-verdict", "amber", `Audio is faint (${peak}\xa0dB). Turn it up until speech reaches the green.`);
     else note("audio-verdict", "", "Nothing is arriving just now. If the channel is quiet, you can go on.");
     drawHum(status);
   },
