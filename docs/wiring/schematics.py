@@ -8,6 +8,7 @@ import schemdraw
 import schemdraw.elements as elm
 
 from docs.wiring.circuits import shown
+from toneout_host.stations.boards import board_file, load_board
 
 Point = tuple[float, float]
 
@@ -57,16 +58,23 @@ class Sheet:
         coil = elm.Transformer(t1=5, t2=5).right().anchor("p1").at(top_left)
         return self.add(coil.label(f"{name}\n600:600 Ω", ofst=0.3))
 
-    def isolator(self, pin: str, name: str, series: str, pull_down: str, y: float) -> Any:
-        """An output pin that lights an optocoupler."""
+    def box(self, corner: Point, opposite: Point) -> None:
+        self.wire(corner, (corner[0], opposite[1]), opposite, (opposite[0], corner[1]), corner)
+
+    def output_pin(self, pin: str, series: str, pull_down: str, y: float) -> None:
         self.terminal((0, y), pin, "left")
         self.wire((0, y), (1.5, y))
         self.part(pull_down, (1.5, y), (1.5, y - 2.5))
         self.part(series, (1.5, y), (5, y))
+        self.dots((1.5, y))
+        self.grounds((1.5, y - 2.5))
+
+    def isolator(self, pin: str, name: str, series: str, pull_down: str, y: float) -> Any:
+        """An output pin that lights an optocoupler."""
+        self.output_pin(pin, series, pull_down, y)
         opto = self.add(elm.Optocoupler(box=True).right().anchor("anode").at((5, y)).label(f"{name}\nPC817C"))
         self.wire(opto.cathode, (4.2, opto.cathode.y), (4.2, y - 2.5))
-        self.dots((1.5, y))
-        self.grounds((1.5, y - 2.5), (4.2, y - 2.5))
+        self.grounds((4.2, y - 2.5))
         return opto
 
 
@@ -84,18 +92,25 @@ def _receiver(sheet: Sheet, y: float) -> Point:
     return control.tap
 
 
+def _clamp(sheet: Sheet, point: Point) -> None:
+    x, y = point
+    sheet.add(elm.Schottky().endpoints(point, (x, y + 3)).label("D1\nBAT85"))
+    sheet.add(elm.Schottky().endpoints((x, y - 3), point).label("D2\nBAT85"))
+    sheet.supply((x, y + 3))
+    sheet.grounds((x, y - 3))
+    sheet.dots(point)
+
+
 def audio_in(sheet: Sheet) -> None:
     y = 10.0
     sheet.part("C1", _receiver(sheet, y), (9, y))
     sheet.part("R1", (9, y + 3), (9, y), "bottom")
     sheet.part("R2", (9, y), (9, y - 3), "bottom")
     sheet.part("R3", (9, y), (14, y))
-    sheet.add(elm.Schottky().endpoints((14, y), (14, y + 3)).label("D1\nBAT85"))
-    sheet.add(elm.Schottky().endpoints((14, y - 3), (14, y)).label("D2\nBAT85"))
+    _clamp(sheet, (14, y))
     sheet.supply((9, y + 3))
-    sheet.supply((14, y + 3))
-    sheet.grounds((9, y - 3), (14, y - 3))
-    sheet.dots((9, y), (14, y))
+    sheet.grounds((9, y - 3))
+    sheet.dots((9, y))
     sheet.wire((14, y), (15.2, y))
     out = sheet.follower("U1A", (15.2, y))
     sheet.wire(out, (out[0] + 0.8, out[1]))
@@ -122,10 +137,14 @@ def audio_in(sheet: Sheet) -> None:
 
 def audio_in_codec(sheet: Sheet) -> None:
     sheet.part("C1", _receiver(sheet, 1), (9, 1))
-    sheet.terminal((9, 1), "ES8311 MIC1P", "right")
-    sheet.wire((5, 0), (6.2, 0), (6.2, -1))
-    sheet.add(elm.Capacitor().endpoints((6.2, -1), (9, -1)).label(f"C5\n{shown('C1')}"))
-    sheet.terminal((9, -1), "ES8311 MIC1N", "right")
+    sheet.part("R3", (9, 1), (12.5, 1))
+    _clamp(sheet, (12.5, 1))
+    sheet.wire((12.5, 1), (14, 1))
+    sheet.terminal((14, 1), "ES8311 MIC1P", "right")
+    sheet.wire((5, 0), (6.2, 0), (6.2, -3.5))
+    sheet.part("C5", (6.2, -3.5), (9, -3.5))
+    sheet.wire((9, -3.5), (14, -3.5))
+    sheet.terminal((14, -3.5), "ES8311 MIC1N", "right")
 
 
 def siren(sheet: Sheet) -> None:
@@ -157,10 +176,16 @@ def siren(sheet: Sheet) -> None:
 
 
 def transmit(sheet: Sheet) -> None:
-    opto = sheet.isolator("ptt", "U3", "R20", "R21", 9)
-    for end, text in ((opto.collector, "Radio PTT"), (opto.emitter, "Radio ground")):
-        sheet.wire(end, (9, end.y))
-        sheet.terminal((9, end.y), text, "right")
+    sheet.output_pin("ptt", "R20", "R21", 9)
+    sheet.wire((5, 9), (5.8, 9))
+    sheet.add(elm.LED().endpoints((5.8, 9), (5.8, 6.5)))
+    sheet.grounds((5.8, 6.5))
+    sheet.add(elm.Switch().endpoints((8, 9), (8, 6.5)))
+    sheet.box((5.1, 6.8), (8.8, 8.7))
+    sheet.text((6.9, 9.8), "U3\nTLP222A")
+    for y, text in ((9.0, "Radio PTT"), (6.5, "Radio ground")):
+        sheet.wire((8, y), (10, y))
+        sheet.terminal((10, y), text, "right")
     y = 3.0
     sheet.terminal((0, y), "audio_out", "left")
     sheet.part("R22", (0, y), (3, y))
@@ -191,6 +216,77 @@ def switch(sheet: Sheet) -> None:
     sheet.terminal((7.5, 3), "Input pin", "right")
     sheet.dots((2.5, 3), (6, 3))
     sheet.grounds((0, 0), (6, 0))
+    sheet.text((3.5, -1.4), "On an ESP32, leave C30 off IO0 (setup) and any other pin marked ‡.")
+
+
+def automation(sheet: Sheet) -> None:
+    """The terminals' jobs are read from the board's file."""
+    board, parts = load_board("automation_2040_w"), board_file("automation_2040_w")["parts"]
+
+    def name(job: str) -> str:
+        pin = (board["outputs"] | board["inputs"] | {"audio_in": board["audio"]["in"]})[job]
+        return str(parts[str(pin)]["is"]).upper()
+
+    def screw(x: float, y: float, text: str) -> None:
+        sheet.add(elm.Dot(open=True, radius=0.15).right().at((x, y)).fill("white").zorder(5))
+        inward = 0.35 if x == left else -0.35
+        sheet.add(elm.Label().right().at((x + inward, y)).label(text, halign="left" if x == left else "right", ofst=0))
+
+    def thing(x: float, width: float, top: float, bottom: float, text: str) -> None:
+        sheet.box((x, top + 0.4), (x + width, bottom - 0.4))
+        sheet.text((x + width / 2, (top + bottom) / 2), text)
+
+    def pair(x: float, to: float, y: float, upper: str, lower: str) -> None:
+        for at, text in ((y, upper), (y - 0.9, lower)):
+            sheet.wire((x, at), (to, at))
+            screw(x, at, text)
+
+    left, right = 9.0, 17.0
+    sheet.box((left, 0.3), (right, 16.2))
+    sheet.text((13, 15.5), "Automation 2040 W\nFollow the names printed on the board")
+    thing(0, 2.6, 14, 13.1, "Receiver's\nspeaker jack")
+    thing(3.8, 3.2, 14, 13.1, "Ground-loop\nisolator (1:1)")
+    sheet.wire((2.6, 14), (3.8, 14))
+    sheet.wire((2.6, 13.1), (3.8, 13.1))
+    pair(left, 7, 14, name("audio_in"), "GND")
+    thing(0, 2.6, 11.4, 10.5, "12 V DC\nsupply")
+    sheet.add(elm.Fuse().endpoints((2.6, 11.4), (4.6, 11.4)).label("+   Fuse, 2 A"))
+    sheet.wire((4.6, 11.4), (left, 11.4))
+    sheet.wire((2.6, 10.5), (4.6, 10.5))
+    sheet.add(elm.Arc2(k=0.9).at((4.6, 10.5)).to((5.4, 10.5)))
+    sheet.wire((5.4, 10.5), (left, 10.5))
+    screw(left, 11.4, "Power +")
+    screw(left, 10.5, "Power \u2212")
+    sheet.wire((5, 11.4), (5, 3.6))
+    sheet.dots((5, 11.4), (5, 8.4), (5, 6.8), (5, 5.2))
+    contacts = {
+        "ack": "Acknowledge",
+        "siren_stop": "Stop the siren",
+        "siren_lockout": "Siren lock-out",
+        "carrier": "Carrier",
+    }
+    for y, (job, text) in zip((8.4, 6.8, 5.2, 3.6), contacts.items(), strict=True):
+        kind = elm.Button if job in ("ack", "siren_stop") else elm.Switch
+        sheet.add(kind().endpoints((5, y), (left, y)))
+        sheet.text((3.2, y), text)
+        screw(left, y, name(job))
+    thing(3.8, 3.2, 1.8, 1.4, "DS3231 clock")
+    sheet.wire((7, 1.6), (left, 1.6))
+    screw(left, 1.6, "Qw/ST socket")
+
+    relays = {
+        "siren": "Siren's low-voltage start input, or the 12 V\ncircuit of a relay that the electrician fits",
+        "speakers": "In one wire of the speakers",
+        "knox_release": "Knox latch's circuit, or\nthe Cancel input of a siren's timer",
+    }
+    for y, (job, text) in zip((14, 11.8, 9.6), relays.items(), strict=True):
+        pair(right, 19, y, f"{name(job)}  NO", "COM")
+        thing(19, 7.4, y, y - 0.9, text)
+    loads = {"lights": "12 V coil of the lights' relay", "chime": "12 V chime", "trouble": "12 V trouble lamp"}
+    for y, (job, text) in zip((7.2, 5, 2.8), loads.items(), strict=True):
+        pair(right, 19, y, f"{name(job)}  +", "GND")
+        thing(19, 7.4, y, y - 0.9, text)
+    sheet.text((13, -0.5), "No mains on any terminal. Buttons, switches and loads that you lack may be left out.")
 
 
 SHEETS: dict[str, Callable[[Sheet], None]] = {
@@ -199,6 +295,7 @@ SHEETS: dict[str, Callable[[Sheet], None]] = {
     "siren": siren,
     "transmit": transmit,
     "input": switch,
+    "automation": automation,
 }
 
 
