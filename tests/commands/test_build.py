@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.outside import toneout
+from tests.support.station import FIRE, HEAD
 from tests.support.stock_images import drag, filesystem_start, read_littlefs, stock_bin, stock_uf2, used_flash
 from tests.support.unix_board import STATION
 from toneout.store.files import Files
@@ -23,6 +24,13 @@ def test_it_writes_what_a_board_holds(station, tmp_path):
     assert {path.name for path in out.iterdir()} == {"boot.py", "main.py", "firmware.mpy", "rest", "data"}
     assert (out / "firmware.mpy").read_bytes()[:2] == b"M\6"
     assert Settings(Files(str(out / "data"))).load()["board"]["name"] == "pico"
+
+
+def test_it_warns_of_a_knox_code_that_is_in_the_manual(tmp_path, capsys):
+    station = tmp_path / "station.toml"
+    station.write_text(HEAD + FIRE + '[[knox]]\nname = "Rescue 35"\ncode = "4417093"\n')
+    build.run(station, out=tmp_path / "out", board="pico")
+    assert "anybody could release the key" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -127,8 +127,11 @@ def run(
     if not facts:
         raise InputError(f"say which board with --board: {', '.join(board_names())}")
     _check_choice(facts["port"], bool(station), files, firmware)
-    for warning in station_file.warnings + refuse_what_does_not_fit(station_file) if station_file else ():
-        print(f"Warning: {warning}", file=sys.stderr)
+    if station_file:
+        from toneout_host.stations.advice import advice
+
+        for warning in station_file.warnings + refuse_what_does_not_fit(station_file) + advice(station_file):
+            print(f"Warning: {warning}", file=sys.stderr)
     if out:
         _write_folder(out, facts["name"], station_file)
     if new_board := uf2 or bin_file:

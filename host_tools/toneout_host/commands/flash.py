@@ -32,6 +32,7 @@ def _choices() -> str:
 
 def _install(connection: Connection, path: Path, station: StationFile, force: bool) -> None:
     from toneout_host.device import flasher
+    from toneout_host.stations.advice import advice
 
     with connection.maintenance() as board:
         machine, version, name = flasher.identify(board)
@@ -46,7 +47,7 @@ def _install(connection: Connection, path: Path, station: StationFile, force: bo
             raise InputError(f"the board on {connection.port} is {name}, but {wanted['name']} was asked for")
         station = station if wanted else load_station(path, flasher.flashed_as(board, name))
         refuse_what_does_not_fit(station, flasher.has_psram(board, name))
-        for warning in station.warnings:
+        for warning in station.warnings + advice(station):
             print(f"Warning: {warning}", file=sys.stderr)
         print(f"Found a {station.setup['board']['title']} on {connection.port}. It is not listening until this ends.")
         flasher.install(board, station, force, print)
