@@ -26,7 +26,7 @@ format: .venv/installed-dev
 
 # Every figure in the docs. It is slow; one part is, for example, `make bench PARTS=sensitivity`.
 PARTS := everyday sensitivity false_alarms decode_speed divider signalling county listen year \
-	board hearing_board signalling_board store network_board lost_phone web_saving
+	board hearing_board signalling_board store network_board wizard_board lost_phone web_saving
 sensitivity_OPTIONS := --plot docs/images/sensitivity.png
 everyday_OPTIONS := --seed 11
 

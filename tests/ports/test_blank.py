@@ -129,10 +129,7 @@ def test_the_trial_of_the_wifi_names_each_cause_and_tries_wpa3(tmp_path):
             blank.answer(network={"wifi": name, "wifi_password": "wifi-secret-1"})
             blank.ask("try-wifi", {})
             until(lambda: blank.run(0.3) or not blank.hosted)
-            while not blank.hosted:
-                blank.run(1.7)
-                blank.skip(14)
-                blank.run(0.2)
+            until(lambda: blank.run(1.7) or blank.skip(14) or blank.run(0.2) or blank.hosted)
             results.append(blank.ask("answers")["trial"])
         assert results == [{"cause": "not_seen"}, {"cause": "no_address"}, {"address": "127.0.0.1"}]
         assert not blank.value("air.dhcp_met_station")

@@ -88,6 +88,8 @@ class Window(Captive):
             return
         if not network.nic:
             network.start(settings)
+            if not network.nic:
+                network.poll(now_ms)  # A chip that was switched off is woken first, in a turn of its own.
             return
         self._statuses.add(network.nic.status())
         address = network.address()
