@@ -2,7 +2,9 @@
 
 MICROPYTHON is the unix port built with MICROPY_FORCE_32BIT=1, whose objects are the size of a board's and whose machine
 code also lies outside the heap. It runs the ESP32 build on the stand-ins.
-The machine code is counted in the real build.
+The machine code is counted in the real build: 21 KB with one code, 25 with Knox, 24 with [radio]. It fills the 11 KB of
+free IRAM and then takes from the heap's share, which is known from MicroPython's source and one board's published
+report on 1.27. Wi-Fi would take over 40 KB more.
 """
 
 import sys

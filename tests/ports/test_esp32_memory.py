@@ -32,7 +32,7 @@ def test_the_machine_code_and_the_audio_buffers_come_before_the_station(start):
     readers = [name for name in board.value("list(sys.modules)") if name.startswith("toneout.hearing")]
     assert audio_units == 1 and native_bytes(early) == native_bytes(readers) > IRAM_BYTES
     assert "toneout.store.validate" not in early and "toneout.station.station" not in early
-    assert native_bytes(early) < 30_000, "run benchmarks/esp32_memory.py, and correct docs/boards.md"
+    assert native_bytes(early) < 30_000, "run benchmarks/esp32_memory.py, and correct docs/figures.md"
 
 
 def test_stored_settings_that_ask_for_a_network_show_trouble_and_pages_are_heard(start):

@@ -1,4 +1,8 @@
-"""The serial console: every event as a line of JSON, and the requests of host tools, which begin with #."""
+"""The serial console: every event as a line of JSON, and the requests of host tools, which begin with #.
+
+A line is padded with spaces to a multiple of 32 bytes. What a computer does not read is dropped, and one line may be
+cut short. An ESP32-S3's native USB waits half a second for it, once, which loses no audio.
+"""
 
 import json
 import select

@@ -1,7 +1,8 @@
 """Everything that goes on to a board for one station: the firmware as one file, two scripts, and the settings.
 
 - `boot.py` rests the outputs, and `main.py` starts the decoder.
-- `rest` gives each output's pin and resting level to `boot.py`. Its first byte is its version, 1.
+- `rest` gives each output's pin and resting level to `boot.py`. Its first byte is its version, 1. The sirens come
+  first, then the Knox latch and PTT.
 - `firmware.mpy` is all the rest, compiled.
 - `data/` holds the settings, the state and the journal.
 """

@@ -118,6 +118,9 @@ def run(
     """Write one file that holds all that a board needs, or a folder of toneout's files.
 
     With a station file they include its passwords and Knox codes, so keep them private.
+
+    --firmware takes MicroPython 1.25 or later. One that is for another board or cut short is refused, but a UF2 has no
+    checksum, so a changed byte in it is not noticed.
     """
     files = {flag: path for flag, path in (("--uf2", uf2), ("--update", update), ("--bin", bin_file)) if path}
     if not files and not out:

@@ -92,7 +92,10 @@ def run(
     """Boot the real build on an emulated Pico, Pico W or Pico 2 W, and report its outputs as read from the pins.
 
     Starting takes about a minute, and each second of audio then about five. It has no network.
-    The Pico 2 W is quicker, and needs Node.js.
+    An Automation 2040 W's audio goes through a model of its input.
+
+    The Pico 2 W is quicker, and needs Node.js 18 or later. Its first run fetches rp2350js with npm (under 2 MB, checked
+    against its hash). Its processor figure is rough, since no flash cache is modeled.
     """
     from toneout_host.audio.read import read_blocks
     from toneout_host.emulator.images import stored_in

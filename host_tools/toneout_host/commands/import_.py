@@ -64,6 +64,13 @@ def run(
     Siren A. Numbers may be written 1153.4, 1153,4 or 1,153.4 Hz; -1, - and N/A mean unused. A gap is in seconds unless
     it says ms. --match ignores case and matches whole numbers, so Station 3 does not find Station 35.
 
+    JSON may be a list of objects, objects filed by name, or one object a line, with the keys name, tones (or a_tone and
+    b_tone, or long_tone), timing and gap_seconds. Lines pasted from a PDF are read if their tones have decimals. A
+    window such as 1109.4-1140.6 or 1125 +/- 15 gives its middle, but two standard tones with a dash are a pair. A radio
+    channel such as 453.250 is not taken for a tone. A blank name takes the one above it.
+
+    Whatever is not imported is named: rows by line, columns by heading and settings by key.
+
     A row that is unusable or in doubt is named with its line and cause, and costs no other row. The status is 2 only if
     the file gives no code. A board holds 64 codes. Add siren = true or a kind yourself.
 

@@ -1,4 +1,7 @@
-"""The boards that toneout knows: one data file each in boards/."""
+"""The boards that toneout knows: one data file each in boards/.
+
+A board that holds another says `carries = "pico_w"`, and gives only what differs.
+"""
 
 import tomllib
 from typing import Any

@@ -5,16 +5,17 @@ A body is JSON in UTF-8, one value a line, with `Content-Type: application/json`
 `minute` counts the station's wall-clock minutes from 1970-01-01 00:00. Under `/api/`:
 
     GET status (open)             what is happening, with hum (null, or hz, dbfs, mains_hz and lines), links (those
-                                  that are down), signed_in, revision and the journal's last_id
+                                  that are down), signed_in, revision, the journal's last_id and undoes_quiet
     POST sign-in (open)           password; answers token
     POST password (open)          password, new; ends every sign-in
     POST sign-out
-    GET settings                  document, and hours as the firmware reads them
+    GET settings                  document, hours as the firmware reads them, and last_words
     GET journal?after=ID&last=ID  up to 60 events, oldest first, each with its local time
     POST change, restore          revision, edits (a count), then that many lines of [path, value]; all or none is
                                   applied, null deletes, and restore starts from empty sections
-    POST undo                     revision; takes back the last change other than a password
-    POST what-if                  minute, page (an index); answers why, as the journal would
+    POST undo                     revision; takes back the last quiet time or change, but no password. With quiet
+                                  (true or false) it answers stale if that is not what it would take back
+    POST what-if                  minute, page (an index); answers why, as the journal would, and the page taken
     POST quiet                    minute, at most a week ahead; or nothing, to end it
     POST clock                    utc
     POST ack, siren_stop, silent_test, trouble_silence
@@ -22,6 +23,8 @@ A body is JSON in UTF-8, one value a line, with `Content-Type: application/json`
 
     {"revision": 10414465, "edits": 1}
     [["siren", "hours"], ["Mon-Sun 06:00-23:00"]]
+
+change, restore and undo may give `words` (100 characters), which say what was done.
 
 A foreign `Origin`, a `Host` that public DNS could point here, and framing are refused.
 
