@@ -30,14 +30,15 @@ def test_defaults_and_ranges_are_the_validators():
 
 
 def test_a_new_key_or_table_is_found_and_asks_to_be_described(monkeypatch):
-    def read(name, root, config, board, real=validate._read):
-        if name == "station":
-            root.section("lights").flag("dim")
-            for door in root.sections("door", 3):
-                door.duration_ms("open_seconds", 5, 1, 9)
-        return real(name, root, config, board)
+    reader = validate._reader
 
-    monkeypatch.setattr(validate, "_read", read)
+    def read(root, config, board):
+        root.section("lights").flag("dim")
+        for door in root.sections("door", 3):
+            door.duration_ms("open_seconds", 5, 1, 9)
+        return reader("station")(root, config, board)
+
+    monkeypatch.setattr(validate, "_reader", lambda name: read if name == "station" else reader(name))
     page = DOCS / "settings.md"
     fresh = refreshed(page.read_text(encoding="utf-8"), PAGES[page]())
     assert f"| `open_seconds` | 5 | 1 to 9 | {UNDESCRIBED} |" in fresh and "`[[door]]`, up to 3" in fresh
