@@ -34,17 +34,20 @@ class Panel:
     def read(self, now_ms: int) -> None:
         differing = self._port.input_bits() ^ self._steady
         if differing or self.changing:
-            for bit, name in enumerate(self._names):
-                if not differing >> bit & 1:
-                    self.changing.pop(bit, None)
-                    continue
-                active = not self._steady >> bit & 1
-                # The lock-out acts at once, without debouncing: somebody may be on the tower.
-                at_once = active and name == "siren_lockout"
-                if now_ms - self.changing.setdefault(bit, now_ms) >= _DEBOUNCE_MS or at_once:
-                    del self.changing[bit]
-                    self._steady ^= 1 << bit
-                    self._station.input(name, active)
+            self._debounce(differing, now_ms)
+
+    def _debounce(self, differing: int, now_ms: int) -> None:
+        for bit, name in enumerate(self._names):
+            if not differing >> bit & 1:
+                self.changing.pop(bit, None)
+                continue
+            active = not self._steady >> bit & 1
+            # The lock-out acts at once, without debouncing: somebody may be on the tower.
+            at_once = active and name == "siren_lockout"
+            if now_ms - self.changing.setdefault(bit, now_ms) >= _DEBOUNCE_MS or at_once:
+                del self.changing[bit]
+                self._steady ^= 1 << bit
+                self._station.input(name, active)
 
     def blink(self, now_ms: int) -> bool:
         """Step the lamps' blink pattern if it is time to. Return whether it was."""
@@ -54,12 +57,15 @@ class Panel:
         self._beat = self._beat + 1 & 15
         states = self._station.states
         lit = lamps_at(states, self._beat)
-        changed, self._lit = lit ^ self._lit, lit
-        if changed or states is not self._states:
-            self._states = states
-            for bit, name in enumerate(LAMPS):
-                if changed >> bit & 1:
-                    self._port.write_output(name, bool(lit >> bit & 1))
-            paint(self._colours, states, lit)
-            self._port.show_strip(self._colours)
+        if lit != self._lit or states is not self._states:
+            self._show(states, lit)
         return True
+
+    def _show(self, states: "list[int]", lit: int) -> None:
+        changed, self._lit = lit ^ self._lit, lit
+        self._states = states
+        for bit, name in enumerate(LAMPS):
+            if changed >> bit & 1:
+                self._port.write_output(name, bool(lit >> bit & 1))
+        paint(self._colours, states, lit)
+        self._port.show_strip(self._colours)

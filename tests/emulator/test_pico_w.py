@@ -78,7 +78,7 @@ def the_acknowledgement_can_be_read_from_the_pwm_pin(board):
 def no_sample_was_lost_and_the_code_runs_from_flash(board):
     report = board.report()
     assert report["troubles"] == {} and report["board"]["samples_lost"] == 0 and board.chip.erases
-    assert report["board"]["heap_lowest"] > 75_000  # With the code left in the heap it is under 50,000.
+    assert report["board"]["heap_lowest"] > 100_000  # With the names left in the heap it is under 90,000.
 
 
 def a_hang_trips_the_watchdog_and_the_board_starts_again(board):
@@ -88,11 +88,11 @@ def a_hang_trips_the_watchdog_and_the_board_starts_again(board):
     for place, instruction in enumerate((0xB672, 0xBF30, 0xE7FD)):  # Interrupts off; wait; and wait again.
         mcu.write_uint16(SPARE_RAM + 2 * place, instruction)
     mcu.core.pc = SPARE_RAM
-    assert board.chip.run(3.1, lambda: not board.outputs["siren"])
+    assert board.chip.run(2.6, lambda: not board.outputs["siren"])
     assert board.chip.resets == resets + 1
     tripped = board.chip.seconds
     assert board.boot()["why"] == "watchdog" and not board.outputs["siren"]
-    assert board.chip.seconds - tripped < 5
+    assert board.chip.seconds - tripped < 2.5
 
 
 def a_reset_opens_the_siren_pin(board):

@@ -18,4 +18,4 @@ def test_a_page_closes_the_siren_pin():
     report = board.report()
     assert report["troubles"] == {} and report["board"]["samples_lost"] == 0
     assert report["board"]["micropython"] == "1.28.0" and report["board"]["self_test"]
-    assert report["board"]["heap_lowest"] > 75_000  # The code runs from flash here too; in the heap it leaves 50,000.
+    assert report["board"]["heap_lowest"] > 100_000  # The code and the names are in flash here too.

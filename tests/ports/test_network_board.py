@@ -106,3 +106,15 @@ def test_a_clients_send_buffer_is_cut_only_where_lwip_is_laid_out_as_expected(ne
         patch.setattr(sys, "platform", "rp2")
         network.Board({"network": "wifi"}).ration(client)
     assert machine.mem16 == (fields if other else fields | {pcb + 140: 1600})
+
+
+def test_after_a_reset_the_chip_is_woken_in_two_polls_and_not_before(network):
+    board = network.Board({"network": "wifi"})
+    board.asleep = True
+    board.start(WIFI)
+    assert not network.nic.mock_calls
+    board.poll(0)
+    assert network.nic.config.called and not network.nic.active.called
+    board.poll(1000)
+    board.poll(2000)
+    assert network.nic.active.mock_calls == [call(True)] and network.nic.connect.call_count == 1

@@ -110,7 +110,11 @@ class KeypadReader:
         while at > 0:
             self._end_run(self.sample + at, signals)
             at = scan(self._state, at, self._work, samples, count)
-        self._pass(count, signals)
+        if self._digits:
+            self._pass(count, signals)
+        else:  # The usual case, without the call.
+            self.sample += count
+            self.idle = not self._state[RUN_SEEN]
 
     def skip(self, count: int, signals: "list[Signal]") -> None:
         """The same as feeding silence, which soon changes nothing but the time."""
@@ -148,7 +152,8 @@ class KeypadReader:
         self._state[RUN_SEEN] = self._state[RUN_RECENT] = 0
         follow(self._state, self._work)
         start, digits = now - age * KEYPAD_HOP_SAMPLES, self._digits
-        self._end_string(start, signals)
+        if digits:
+            self._end_string(start, signals)
         if seen >= _RUN_LEAST_SEEN and frames >= _RUN_LEAST_FRAMES:
             error = max(abs(row - KEYPAD_NO_ERROR * frames), abs(column - KEYPAD_NO_ERROR * frames)) // frames
             score = _score(seen, frames, faults // frames, error, abs(tilt - KEYPAD_NO_TILT * frames) // frames)

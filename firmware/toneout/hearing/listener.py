@@ -112,7 +112,7 @@ class Hearing:
             self._clipped += window(filled, taken, samples, start, work, buffers.carry)
             start += taken
             filled = (filled + taken) & (HOP - 1)
-            if not filled and not self._dozes():
+            if not (filled or (buffers.found[DOZING] and self._dozes())):
                 self._survey(buffers)
                 self._follow(buffers)
         self._filled = filled

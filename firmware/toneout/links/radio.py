@@ -80,8 +80,10 @@ class Radio:
         self._app.emit("radio", why, meaning=entry[0], **fields)
 
     def poll(self, now_ms: int) -> None:
-        if self.idle:
-            return
+        if not self.idle:
+            self._go_on(now_ms)
+
+    def _go_on(self, now_ms: int) -> None:
         settings, waiting = self._settings, self._waiting
         if self._transmitter.active:
             self._transmitter.poll(now_ms)

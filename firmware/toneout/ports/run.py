@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 _BLOCK_MS = const(32)
 _COLLECT_MS = const(4000)  # Collecting long before the heap is full keeps it in large pieces.
 _FRAME_WORDS = const(60)  # Room for the frames of a few calls, one inside the other.
-_MOST_CRACKS = const(400)  # In fours.
+_MOST_CRACKS = const(150)  # In sixteens.
+_SIXTEEN = range(16)
 _LOSS_REPORT_MS = const(60_000)
 
 
@@ -60,17 +61,21 @@ class Runner:
         MicroPython looks for room from the lowest gap on, at nearly every call. In a full heap, passing the same
         cracks each time would take a seventh of the processor.
         """
-        self._filled_to = end = id((None,) * _FRAME_WORDS)
-        for _ in range(_MOST_CRACKS):
-            if id(((((end,),),),)) > end:  # Four of the smallest objects.
-                return
+        try:
+            self._filled_to = end = id((None,) * _FRAME_WORDS)
+            for _ in range(_MOST_CRACKS):
+                if id(sum(_SIXTEEN, 0.0)) > end:  # Each sum on the way is an object of the smallest size.
+                    return
+        except MemoryError:
+            pass
         self._filled_to = 0
 
     def _housekeep(self, now_ms: int) -> None:
         self.load_percent = self._busy_us // (10 * (now_ms - self._collect_ms + _COLLECT_MS))
         self._busy_us, self._collect_ms = 0, now_ms + _COLLECT_MS
         self.collect()
-        self._fill_cracks()
+        if self.port.facts["chip"] == "rp2040":
+            self._fill_cracks()
         for code, cause in self.port.faults.items():
             self.app.troubles.set(code, bool(cause), cause=cause)
         lost = self.port.samples_lost - self._lost

@@ -12,7 +12,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from toneout.ports.run import Runner
 
-_COLLECT_AFTER_BYTES = const(64_000)  # Each call's frame counts, though it is given back at once.
+_COLLECT_AFTER_BYTES = const(24_000)
+# An RP2040 takes 25 ms to collect, and each call's frame counts towards this though it is given back at once.
+_RP2040_COLLECT_AFTER_BYTES = const(64_000)
 
 
 def _read_json(path: str) -> "dict[str, str] | None":
@@ -66,6 +68,8 @@ def start(runner: "Runner") -> None:
     gc.threshold(_COLLECT_AFTER_BYTES)
     facts = __import__("board_facts").FACTS  # Written by the build.
     unload("board_facts")
+    if facts["chip"] == "rp2040":
+        gc.threshold(_RP2040_COLLECT_AFTER_BYTES)
     chip = __import__("toneout.ports." + facts["port"], None, None, ("ChipPort",))
     runner.port = port = chip.ChipPort(facts)
     runner.reset = port.reset_cause()
@@ -105,8 +109,8 @@ def start(runner: "Runner") -> None:
     elif runner.reset == "watchdog":
         app.emit("crash", "watchdog")
     app.emit("boot", _dragged() or runner.reset, version=VERSION, board=facts["name"])
-    if facts["port"] != "esp32" or facts["network"]:  # An ESP32 without PSRAM must go on collecting often.
-        gc.threshold(-1)  # From now on run.py collects every few seconds.
+    if facts["chip"] == "rp2040":
+        gc.threshold(-1)  # From now on run.py collects every few seconds, and that must do.
     port.listen()
     for note in os.listdir("/"):
         if note in ("crash", "dragged"):

@@ -136,7 +136,7 @@ class Section:
         """One line of text. A secret's value is never quoted back in a problem."""
 
         def good(v: object) -> bool:
-            return isinstance(v, str) and 0 < len(v.strip()) <= longest and all(c >= " " and c != "\x7f" for c in v)
+            return isinstance(v, str) and 0 < len(v.strip()) <= longest and min(v) >= " " and "\x7f" not in v
 
         value = self._get(key, default, "", good, "one line of 1 to %d characters, in quotes" % longest, secret)
         return value if value is None or secret else value.strip()

@@ -32,8 +32,9 @@ class Settings:
         """Yield ("current", setup) and then ("previous", setup), leaving out one that is missing or damaged."""
         for which, name in (("current", CURRENT if self._has(CURRENT) else NEW), ("previous", PREVIOUS)):
             # Nothing here keeps the setup, so a refused one can be collected before the next is read.
-            if read_document(self._files, name, False):
-                yield which, read_document(self._files, name)
+            found = [read_document(self._files, name)]
+            if found[0] is not None:
+                yield which, found.pop()
 
     def load(self) -> "Setup | None":
         for _, setup in self.candidates():

@@ -99,6 +99,8 @@ def read_siren_hours(section: "Section") -> "Hours | None":
     if section.items(other, 28) is not None:
         section.refuse(key, "cannot go with hours: give either the times when the siren may sound, or the quiet times")
     hours = read_week(section, key, 28, other == "hours")
+    if not hours:
+        return hours
     midday = [any(within((MONDAY + day) * DAY + at, hours) for at in _MIDDAY) for day in range(7)]
     for day in range(7):
         # The small hours after a day that has its midday are only a long evening.

@@ -116,12 +116,14 @@ def _signal(page: Section, config: "Config") -> "tuple[str, str] | None":
 
 def read(root: Section, config: "Config", board: "Board | None") -> None:
     pages: list[settings.Page] = []
+    names: list[str] = []
     running = config["pages"]
     timings: dict[tuple[int, ...], tuple[int, ...]] = {}  # Most pages share one timing, and so one tuple.
     for page in root.sections("page", MAX_PAGES):
         name = page.text("name", longest=60)
-        if name and any(other.name == name for other in pages):
+        if name and name in names:
             page.warn("name", "is also another page's name, so the journal cannot tell them apart")
+        names.append(name)
         signal = _signal(page, config)
         if signal and any(getattr(other, "signal", None) == signal for other in pages):
             page.warn(signal[0], "is also another page's, so both will act")
