@@ -55,7 +55,7 @@ class App:
         self.clock, self.outputs, self.troubles = station.clock, station.outputs, station.troubles
         self.links: dict[str, Link] = {}
         self.listeners: list[Callable[[Event], None]] = []
-        self.transmitting = self.stale_hearing = self.links_paused = self._heard = False
+        self.transmitting = self.stale_hearing = self.links_paused = self.call_waits = self._heard = False
         self._lost = port.samples_lost
         self._second_ms = self._traffic_ms = self.links_ms = self.now_ms
         self._write_by_ms = 0
@@ -179,9 +179,14 @@ class App:
         if station.events:
             self._dispatch()
 
-    def carry_on(self) -> None:
-        """Between the steps of a change of settings, which takes seconds: the IP links get a turn as well."""
+    def carry_on(self, stored: bool = False) -> None:
+        """Between the steps of a change of settings, which takes seconds: the IP links get a turn as well.
+
+        If they were closed to make room, a call takes the memory back from a change that is not yet `stored`.
+        """
         self.breathe()
+        if self.call_waits and not stored:
+            raise MemoryError
         if "net" in self.links:
             try:
                 self.links["net"].poll(self.now_ms)
@@ -269,6 +274,7 @@ class App:
             event["utc"], event["up_ms"] = utc, self.now_ms
             if self._recorded(event):
                 self.journal.append(event)
+                self.call_waits |= self.links_paused and event["event"] == "incident"
             for listener in self.listeners:
                 listener(event)
             for name in list(self.links):

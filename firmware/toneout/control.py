@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
         @property
         def settings(self) -> Settings: ...
-        def carry_on(self) -> None: ...
+        def carry_on(self, stored: bool = False) -> None: ...
         def start_links(self) -> None: ...
         def stop_link(self, name: str) -> None: ...
 
@@ -67,7 +67,7 @@ class _Tidily:
             gc.collect()
             self._spare = bytearray(_SPARE_BYTES)
             self._usual = gc.threshold()
-            gc.threshold(gc.mem_free() // 2)
+            gc.threshold(gc.mem_free() // 5)
 
     def __exit__(self, *_: object) -> None:
         if MICROPYTHON:
@@ -101,7 +101,7 @@ def reconfigure(app: "Configurable", document: "Document", source: str, setup: "
     if problems:
         station.emit("config", "refused", source=source, cause=_first(problems))
         return problems
-    app.carry_on()
+    app.carry_on(True)
     _apply(app, config)
     station.emit("config", "changed", source=source)
     station.troubles.set("settings", False)

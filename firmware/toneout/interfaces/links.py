@@ -137,6 +137,7 @@ class StoredSetups(Protocol):
 class WebApp(LinkApp, Protocol):
     # The page stops the IP links when it needs their memory to save a change.
     links_paused: bool
+    call_waits: bool  # A call has come while the links were paused.
     links_ms: int  # when the app next starts the links that are not running
 
     @property

@@ -1,5 +1,6 @@
 """What a port does only at start-up and when the settings change. It is unloaded afterwards."""
 
+import gc
 import os
 
 from machine import I2C, Pin
@@ -90,6 +91,7 @@ def _open_player(port: "BoardPort", pins: "tuple[int, ...]") -> None:
 
 def configure(port: "BoardPort", config: "Config") -> None:
     pins, before = cast("PinSettings", config["pins"]), port.pins
+    gc.collect()  # What is made next is kept, and should fill the gaps that checking the settings left.
     if pins != before:
         if port.player and pins["audio_out"] != before["audio_out"]:
             port.player.close()

@@ -124,6 +124,8 @@ async def _edited(connection: "Connection", document: "Document", count: object,
     # The count was announced, so a body that was cut short changes nothing.
     for _ in range(count):
         sections.add(_edit(document, cast("list[Json]", await connection.value(list))))
+        if connection.site.app.call_waits:
+            raise Refused(503, "memory")
         if MICROPYTHON and gc.mem_free() < _DECODER_BYTES:
             gc.collect()
             if gc.mem_free() < _DECODER_BYTES:
@@ -233,8 +235,10 @@ def _close_links(app: "WebApp") -> None:
 def _make_room(app: "WebApp") -> None:
     files = app.port.files
     size = files.size(CURRENT) if CURRENT in files.listdir() else 0
-    if MICROPYTHON and gc.mem_free() < _VALIDATOR_BYTES + 3 * size:
-        _close_links(app)
+    if MICROPYTHON:
+        gc.collect()
+        if gc.mem_free() < _VALIDATOR_BYTES + 3 * size:
+            _close_links(app)
 
 
 async def run(connection: "Connection", name: str, argument: object) -> None:
@@ -251,5 +255,5 @@ async def run(connection: "Connection", name: str, argument: object) -> None:
         await _change(connection, name, argument)
     finally:
         if app.links_paused:
-            app.links_paused, app.links_ms = False, 0
+            app.links_paused, app.call_waits, app.links_ms = False, False, 0
     await connection.reply(200, ("{}",))
