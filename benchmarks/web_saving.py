@@ -20,6 +20,7 @@ from toneout_host.stations.station_file import parse_station
 
 IMAGE = user_cache() / "RPI_PICO_W-20250415-v1.25.0.uf2"
 NOON_UTC = 1_799_773_200
+STACK = slice(0x40000, 0x42000)  # Of the RAM. MicroPython raises an error 256 bytes before its end.
 PASSWORD = "correct horse"
 CODES = [{"name": f"Company {n}", "tones": [600.9 + 41 * n, 832.5], "siren": True} for n in range(64) if n != 6]
 CODES.append({"name": "Long tone", "tones": [3400.0], "siren": True})
@@ -64,6 +65,12 @@ def visit(station: dict[str, Any]) -> list[tuple[str, bytes]]:
         ("journal", request("/api/journal")),
         status,
     ]
+
+
+def stack_left(board: EmulatedStation) -> int:
+    """What lies below the deepest call is still as the emulator made it: zeros."""
+    stack = bytes(board.chip.mcu.sram[STACK])
+    return len(stack) - len(stack.lstrip(b"\0"))
 
 
 def main() -> None:
@@ -115,6 +122,7 @@ def main() -> None:
     paged, told = times_of("page"), times_of("posted", path="/stat")
     if paged and told:
         print(f"ntfy was told {told[0] - paged[0]:.1f} s after that page was decoded")
+    print(f"stack never used: {stack_left(board)} bytes")
     if lost or not (sounded and told):
         sys.exit("FAILED")
 

@@ -179,13 +179,13 @@ class App:
         if station.events:
             self._dispatch()
 
-    def carry_on(self, stored: bool = False) -> None:
+    def carry_on(self) -> None:
         """Between the steps of a change of settings, which takes seconds: the IP links get a turn as well.
 
-        If they were closed to make room, a call takes the memory back from a change that is not yet `stored`.
+        If they were closed to make room, a call takes the memory back from the change.
         """
         self.breathe()
-        if self.call_waits and not stored:
+        if self.call_waits:
             raise MemoryError
         if "net" in self.links:
             try:

@@ -28,7 +28,8 @@ if TYPE_CHECKING:
 
         @property
         def settings(self) -> Settings: ...
-        def carry_on(self, stored: bool = False) -> None: ...
+        def breathe(self) -> None: ...
+        def carry_on(self) -> None: ...
         def start_links(self) -> None: ...
         def stop_link(self, name: str) -> None: ...
 
@@ -85,7 +86,7 @@ def reconfigure(app: "Configurable", document: "Document", source: str, setup: "
         return [((), "there are no stored settings to change")]
     setup["document"], setup["changed_on_board"] = document, True
     with _Tidily():
-        config, problems, warnings = validate(setup, app.carry_on, app.config["pages"])
+        config, problems, warnings = validate(setup, app.carry_on, app.config["pages"], app.breathe)
     setup["warnings"] = for_the_page(warnings)
     if not problems:
         # The host makes the zone's table and picks the county's profile, so the board cannot follow a change of these.
@@ -101,7 +102,7 @@ def reconfigure(app: "Configurable", document: "Document", source: str, setup: "
     if problems:
         station.emit("config", "refused", source=source, cause=_first(problems))
         return problems
-    app.carry_on(True)
+    app.breathe()
     _apply(app, config)
     station.emit("config", "changed", source=source)
     station.troubles.set("settings", False)

@@ -65,8 +65,10 @@ class Section:
         problems: "list[Problem]",
         warnings: "list[Problem]",
         breathe: "Callable[[], object] | None" = None,
+        listen: "Callable[[], object] | None" = None,
     ) -> None:
         self.breathe = breathe or (lambda: None)
+        self.listen = listen or self.breathe
         self.path = path
         self.problems = problems
         self.warnings = warnings
@@ -197,7 +199,7 @@ class Section:
         found = []
         for i, value in enumerate(values or ()):
             doubts: list[str] = []
-            self.breathe()
+            self.listen()
             try:
                 found.extend(parse(value, doubts))
                 if doubts:
@@ -208,7 +210,7 @@ class Section:
 
     def section(self, key: str) -> "Section":
         """The table under `key`; empty, with `given` false, if there is none."""
-        child = Section(self.raw(key), self._at(key), self.problems, self.warnings, self.breathe)
+        child = Section(self.raw(key), self._at(key), self.problems, self.warnings, self.breathe, self.listen)
         self.children.append(child)
         return child
 
@@ -219,7 +221,7 @@ class Section:
             self.refuse(key, "needs double brackets: [[%s]]" % ".".join(cast("tuple[str, ...]", self._at(key))))
             return
         for i, table in enumerate(self.items(key, most) or ()):
-            child = Section(table, self._at((key, i)), self.problems, self.warnings, self.breathe)
+            child = Section(table, self._at((key, i)), self.problems, self.warnings, self.breathe, self.listen)
             self.breathe()
             yield child
             child.finish()

@@ -48,12 +48,16 @@ def _reader(name: str) -> "Callable[[Section, Mapping[str, object], Board | None
 
 
 def validate(
-    setup: "Setup", breathe: "Callable[[], object] | None" = None, pages: "tuple[Page, ...]" = ()
+    setup: "Setup",
+    breathe: "Callable[[], object] | None" = None,
+    pages: "tuple[Page, ...]" = (),
+    listen: "Callable[[], object] | None" = None,
 ) -> "tuple[Config, list[Problem], list[Problem]]":
     """Return (config, problems, warnings). With any problem, the configuration must not be used.
 
     A running board passes `breathe`, which is called between the steps so that it goes on listening, and its
-    `pages`, so that those which have not changed are not held twice.
+    `pages`, so that those which have not changed are not held twice. Between the lines of a list, where little of
+    an RP2040's stack is left, `listen` is called in place of `breathe`.
     """
     problems: list[Problem] = []
     warnings: list[Problem] = []
@@ -68,7 +72,7 @@ def validate(
     if setup.get("format") != FORMAT or not isinstance(setup.get("document"), dict):
         return cast("Config", config), [((), "these settings are not in a format that this firmware knows")], warnings
     board = setup.get("board")
-    root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe)
+    root = Section(overlay(setup.get("profile") or {}, setup["document"]), (), problems, warnings, breathe, listen)
     for name in _ALWAYS:
         root.breathe()
         _reader(name)(root, config, board)

@@ -5,7 +5,7 @@ import io
 import subprocess
 import tempfile
 import zlib
-from collections import defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Container, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePosixPath
@@ -31,14 +31,13 @@ _PORTS = ("rp2", "esp32")
 TYPES_ONLY = ("toneout/interfaces/", "toneout/links/interface.py")
 # A board with no network needs none of these; its validator refuses their sections.
 _OFFLINE_LINKS = ("toneout/links/__init__", "toneout/links/radio")
+_LATER_SECTIONS = "coded knox mqtt network ntfy outputs pins procedure radio web"
 # These are loaded for a moment and dropped, so they are stored compressed, which rules out running them in place.
 _PASSING = (
-    "toneout/control",
     "toneout/hearing/keypad_self_test",
     "toneout/hearing/self_test",
     "toneout/links/home_assistant",
     "toneout/links/retry_after",
-    "toneout/links/web/changes",
     "toneout/links/wizard/",
     "toneout/ports/blank",
     "toneout/ports/names",
@@ -47,8 +46,8 @@ _PASSING = (
     "toneout/ports/starting",
     "toneout/ports/stopping",
     "toneout/sending/mdc_self_test",
-    "toneout/store/sections/",
-    "toneout/store/validate",
+    # Not page, siren and station: a save needs the most heap while those are loaded.
+    *(f"toneout/store/sections/{name}" for name in _LATER_SECTIONS.split()),
 )
 # This viper runs from flash too: its 28 KB would not fit the heap, and each loop fits the flash's cache.
 _VIPER_IN_PLACE = ("toneout/hearing/", "toneout/sending/")
@@ -70,9 +69,10 @@ _OPTIONAL = (
 # No station in service loads these.
 _BLANK_ONLY = ("toneout/links/wizard/", "toneout/ports/blank")
 _BEFORE_OR_AFTER_NAMES = ("toneout/ports/in_place", "toneout/ports/names", "toneout/ports/stopping")
-_VALIDATOR = tuple(f"toneout/store/{name}" for name in ("section", "week", "hours", "dates", "spelling"))
 _IN_PLACE = "toneout/ports/in_place.py"
 _NAMES = "/names.bin"
+_PADDING_BYTES_A_TRY = 40
+_MEMBERS_LATER = 5
 _SETTLE = "\n__import__('toneout.ports.in_place').ports.in_place.settle(__name__)\n"
 
 
@@ -131,7 +131,7 @@ def _texts(members: dict[str, bytes], settling: Container[str]) -> Iterator[byte
         if path.endswith(".mpy") and not path.startswith(_BLANK_ONLY + _BEFORE_OR_AFTER_NAMES):
             names, texts = read_texts(io.BytesIO(code))
             yield from [*names, f"/fw/{path}".encode(), PurePosixPath(path).stem.encode()]
-            if path in settling and not path.startswith(_VALIDATOR):
+            if path in settling:
                 yield from texts
 
 
@@ -144,21 +144,33 @@ def pack(head: bytes, members: dict[str, bytes], settling: Container[str] = ()) 
     entries = {f"/{name}": data for name, data in members.items()}
     entries |= {folder: " ".join(sorted(names)).encode() for folder, names in folders.items()}
     body, index = bytearray(head), bytearray()
-    for name, data in entries.items():
-        index += zlib.crc32(name.encode()).to_bytes(4, "big") + len(body).to_bytes(3, "big")
+    placed: list[str] = []
+    waiting = deque(entries)
+    tries: Counter[str] = Counter()
+    while waiting:
+        name = waiting.popleft()
+        data = entries[name]
         if name.endswith(".mpy") and name[1:].startswith(_PASSING):
             data = b"z" + zlib.compress(data, 9, wbits=-10)
         elif name[1:] in settling:
             data = b"-" + with_trailer(data, len(body) + 1, name[1:].startswith(_VIPER_IN_PLACE))
+            table_bytes = int.from_bytes(data[-2:], "big")
+            tries[name] += 1
+            if len(data) - table_bytes - len(entries[name]) > _PADDING_BYTES_A_TRY * tries[name]:
+                # A long function would straddle two blocks here. It may lie better a few members later.
+                waiting.insert(_MEMBERS_LATER, name)
+                continue
         elif name.endswith(".mpy"):
             data = b"-" + data
+        index += zlib.crc32(name.encode()).to_bytes(4, "big") + len(body).to_bytes(3, "big")
         body += data
+        placed.append(name)
     if settling:
         index += zlib.crc32(_NAMES.encode()).to_bytes(4, "big") + len(body).to_bytes(3, "big")
-        entries[_NAMES] = names_member(bytes(body), _texts(members, settling))
-        body += entries[_NAMES]
+        body += names_member(bytes(body), _texts(members, settling))
+        placed.append(_NAMES)
     index += bytes(4) + len(body).to_bytes(3, "big")
-    for place, name in enumerate(entries):
+    for place, name in enumerate(placed):
         if index.find(zlib.crc32(name.encode()).to_bytes(4, "big")) != 7 * place:
             raise ToolError(f"the checksum of the name {name} is not unique in the firmware; rename that file")
     return bytes(body + index + len(index).to_bytes(2, "big"))

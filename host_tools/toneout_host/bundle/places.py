@@ -144,7 +144,8 @@ def with_trailer(module: bytes, position: int, viper_too: bool = False) -> bytes
     codes = _codes(module)
     for place in wanted:
         before, code = codes[place - 1 : place + 1]
-        for more in range(_BLOCK_BYTES):
+        room = _BLOCK_BYTES - place_in_blocks(position + code.start)[1]
+        for more in range(room - 1 if code.length > room else 0, _BLOCK_BYTES):
             padded = _lengthened(module, before, more)
             if lies_whole(position + code.start + len(padded) - len(module), code.length, alignments[code.kind]):
                 module, codes = padded, _codes(padded) if more else codes
