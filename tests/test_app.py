@@ -28,6 +28,20 @@ def test_new_settings_take_effect_without_disturbing_a_call_and_outlast_a_reset(
     assert rig.whys("siren") == ["within_hours", "outside_hours"]
 
 
+def test_a_call_ends_a_change_that_has_closed_the_links_and_only_such_a_change():
+    rig = Rig()
+    rig.page(then=1)
+    rig.app.links_paused = True
+    assert rig.app.reconfigure({**document(rig), "speakers": {"seconds": 50}}, "web") == []
+    rig = Rig()
+    rig.app.links_paused = True
+    rig.page(then=1)
+    before = document(rig)
+    with pytest.raises(MemoryError):
+        rig.app.reconfigure({**before, "speakers": {"seconds": 50}}, "web")
+    assert document(rig) == before and rig.port.outputs["siren"]
+
+
 def test_bad_settings_are_refused_whole():
     rig = Rig()
     problems = rig.app.reconfigure({**document(rig), "siren": {"hours": [], "budget": 1}}, "web")
