@@ -202,7 +202,7 @@ def test_a_kernel_that_gives_the_wrong_answer_is_a_trouble_but_the_board_listens
 
     plain = firmware.trim
     monkeypatch.setattr(
-        firmware, "trim", lambda source: plain(source).replace("(sample << 4) - bias", "(sample << 3) - bias")
+        firmware, "trim", lambda source: plain(source).replace("(sample << shift) - bias", "(sample << 3) - bias")
     )
     monkeypatch.setattr(firmware, "_build", firmware._build.__wrapped__)
     board = start()
