@@ -1,4 +1,9 @@
-"""The circuits' component values. The schematics, the parts list and the simulations all read these."""
+"""The circuits' component values. The schematics, the parts list and the simulations all read these.
+
+In a Pico's input, T1 breaks the ground loop and protects radios that drive both speaker wires. RV1 sets the level. C1,
+R1 and R2 center the audio, R3 and the diodes survive full volume, and U1 filters out what would alias at 8 kHz. At an
+ES8311, R3 and the diodes protect the codec from a speaker output.
+"""
 
 # Ohms and farads.
 VALUES = {

@@ -2,6 +2,14 @@
 
 Semiconductors are simple models, set to the worse end of their data sheets. The op-amps and the transformers' cores are
 ideal. Node 0 is ground.
+
+The results:
+
+- A Pico's input: bias 1.65 V. Loss: 0.4 dB from 280 to 1000 Hz, 2.6 at 3000, 12 at 5000, 21 at 7000.
+- 20 V peak at either input: the chip sees -0.24 to 3.54 V. The codec's protection costs 10 dB.
+- The relay puts 11.9 V of 12 on a 300 ohm coil. PTT drops 0.2 V at 100 mA.
+- Transmit audio into 500 ohms: 91 mV rms at 1 kHz and the usual level, with the PWM 44 dB down.
+- An input rises at power-up in 14 us, or 1.5 ms with C30.
 """
 
 import math

@@ -10,6 +10,7 @@ from toneout_host.stations.boards import board_names, load_board
 # The 40-pin header of every Pico: each GPIO's place, with a ground at 3, 8, 13, 18, 23 and 28.
 _HEADER = dict(enumerate(place for place in range(1, 30) if place % 5 != 3)) | {26: 31, 27: 32, 28: 34}
 _I2S = ("BCLK", "LRCK", "data")
+_FEW = 4  # A board that differs from another by no more pins than this gets a sentence, not a column.
 
 
 def _table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -43,9 +44,18 @@ def pins(port: str) -> str:
     wired = [_signals(board) for board in boards]
     names = sorted(dict.fromkeys(name for each in wired for name in each), key=lambda name: name.endswith(" input"))
     columns: dict[tuple[str, ...], list[str]] = {}  # Boards that are wired alike share one.
+    notes = ""
     for board, each in zip(boards, wired, strict=True):
-        columns.setdefault(tuple(_pin(board, each.get(name)) for name in names), []).append(f"`{board['name']}`")
-    return _table(["Signal", *map(", ".join, columns.values())], zip(names, *columns, strict=True))
+        column = tuple(_pin(board, each.get(name)) for name in names)
+        for other, titles in columns.items():
+            moved = [(name, pin) for name, pin, usual in zip(names, column, other, strict=True) if pin != usual]
+            if 0 < len(moved) <= _FEW:
+                said = "; ".join(f"{name.split()[0]} {f'is {pin}' if pin else 'has no pin'}" for name, pin in moved)
+                notes += f"\n`{board['name']}` is wired like {titles[0]}, but {said}.\n"
+                break
+        else:
+            columns.setdefault(column, []).append(f"`{board['name']}`")
+    return _table(["Signal", *map(", ".join, columns.values())], zip(names, *columns, strict=True)) + notes
 
 
 def passives() -> str:

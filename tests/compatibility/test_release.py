@@ -1,4 +1,12 @@
-"""What was written against the release 8fa32e5 keeps working. If a test here fails, mend the code, never the record."""
+"""What was written against the release 8fa32e5 keeps working. If a test here fails, mend the code, never the record.
+
+Stored                        Described in                     Frozen in tests/
+Settings, state, journal      store/files.py, store/layout.py  store/format_1.json, station/stored_by_0.1.0.json
+Resting levels, /rest         bundle/__init__.py               store/test_pins.py
+The page's back-up            docs/web.md                      board_page/backup_version_1.json
+The county's history          county/history.py                county/history_format_1.sql
+A blank board's two files     links/wizard/draft.py            (deleted when the station first starts)
+"""
 
 import ast
 import base64

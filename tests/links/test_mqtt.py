@@ -1,7 +1,6 @@
 """The MQTT link against Mosquitto."""
 
 import json
-import re
 
 import pytest
 
@@ -317,9 +316,7 @@ def test_tls_needs_the_right_certificate_and_never_falls_back(tmp_path, fault):
 
 def test_the_documented_script_sends_an_alert(broker, listener):
     script = {}
-    exec(
-        re.search(r"```python\n(.*?)```", (ROOT / "docs/network.md").read_text(encoding="utf-8"), re.DOTALL)[1], script
-    )
+    exec((ROOT / "docs/examples/alert.py").read_text(encoding="utf-8"), script)
     with online(mqtt_section(broker.port), at=None) as station:
         listener.send(COMMAND, script["alert"](KEY, station.until(lambda: listener.find("status"))[-1], "Fire"))
         assert station.until(lambda: station.find("incident", "new"))[0]["source"] == "ip"

@@ -5,7 +5,6 @@
 
 import json
 import os
-import re
 import subprocess
 import threading
 from contextlib import contextmanager
@@ -26,7 +25,7 @@ def home_assistant(folder, port):
     words = [os.environ["HOME_ASSISTANT_PYTHON"], script, folder, str(port), "homeassistant"]
     (folder / "configuration.yaml").touch()
     lines = []
-    triggers = re.search(r"```yaml\n(.*?)```", (ROOT / "docs/network.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    triggers = (ROOT / "docs/examples/home-assistant.yaml").read_text(encoding="utf-8")
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([*words, password_of("homeassistant")], **pipes) as process:
         process.stdin.write(triggers.encode())

@@ -1,4 +1,14 @@
-"""Parts that the tests need from outside the project. A missing one skips for users and fails in CI."""
+"""Parts that the tests need from outside the project. A missing one skips for users and fails in CI.
+
+- MicroPython's unix port: `make` installs it on Linux x86-64.
+- On the PATH: Chromium, Mosquitto, multimon-ng, ngspice, openssl, Node.js 18 or later with npm, Debian's qemu-user and
+  binutils-xtensa-lx106, and for benchmarks ffmpeg.
+- In ~/.cache/toneout/, from micropython.org: RPI_PICO_W-20250415-v1.25.0.uf2, RPI_PICO_W-20260406-v1.28.0.uf2 and
+  RPI_PICO2_W-20250415-v1.25.0.uf2. npm puts rp2350js 2.0.1 there when it is first needed.
+- In ~/.cache/toneout/scanner/: scanner speech, for benchmarks.
+- In $TONEOUT_REFERENCE, by default ../shared: recordings/ (with labels.json), tone-lists/ and station-cases/, which are
+  not ours to ship.
+"""
 
 import functools
 import os

@@ -1,5 +1,8 @@
 """Audio in, signals out. No I/O.
 
+One spectrum is taken a turn, so the cost does not grow with the number of codes. `fields.py` holds the kernels' units.
+A rule that can refuse a plain page belongs in `surroundings.py` or `timing.py`, with a name and a sentence.
+
 To add a signal:
 
 - Write a reader like `mdc.py`, with `feed(samples, count, signals)`, `skip(count, signals)` and `idle`. It appends a

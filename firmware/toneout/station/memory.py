@@ -1,4 +1,7 @@
-"""What a reset must not lose, as plain lists. recovery.py reads them back, in the same order."""
+"""What a reset must not lose, as plain lists. recovery.py reads them back, in the same order.
+
+A run is written to flash before its relay closes, so the siren starts one flash write after the speakers.
+"""
 
 from toneout.compat import const
 

@@ -115,8 +115,8 @@ def run(
 ) -> None:
     """Run the firmware on a virtual clock, and show all that it does.
 
-    A run lasts up to 400 days. In the hour that autumn repeats, add the offset to --at (-05:00) to mean the second
-    time.
+    A run lasts up to 400 days. --at takes times like 3am, "Sat 23:30" or "7/4/2027 11pm". In the hour that autumn
+    repeats, add the offset (-05:00) to mean the second time.
 
     \b
     --json gives event, t (seconds), time (local, or null), text, usually why, and:

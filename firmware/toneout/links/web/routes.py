@@ -24,7 +24,8 @@ A body is JSON in UTF-8, one value a line, with `Content-Type: application/json`
     {"revision": 10414465, "edits": 1}
     [["siren", "hours"], ["Mon-Sun 06:00-23:00"]]
 
-change, restore and undo may give `words` (100 characters), which say what was done.
+change, restore and undo may give `words` (100 characters), which say what was done. Undoing a change twice brings
+it back. After a restart a quiet time can be ended, but not undone.
 
 A foreign `Origin`, a `Host` that public DNS could point here, and framing are refused.
 
