@@ -221,6 +221,10 @@ class Server:
         pass
 
 
+def bootsel_button() -> int:
+    return 0
+
+
 def install() -> None:
     for name in ("machine", "rp2", "time"):
         sys.modules[name] = sys.modules[__name__]

@@ -126,7 +126,9 @@ def test_an_update_cut_off_anywhere_leaves_the_old_or_the_new_running(tmp_path, 
         image = bytearray(board.flash.read_bytes())
         board.do("flash.log = []")
         flash(board, RENAMED + "[pins]\nchime = false\n")
-        writes = [(address, bytes.fromhex(data)) for address, data in board.value("flash.log")]
+        # In slices, since the whole log as one answer would not fit the stand-in's heap.
+        slices = [board.value(f"flash.log[{at}:{at + 50}]") for at in range(0, board.value("len(flash.log)"), 50)]
+        writes = [(address, bytes.fromhex(data)) for part in slices for address, data in part]
         new = board.files()["/firmware.mpy"]
     outcomes = set()
     states = {}

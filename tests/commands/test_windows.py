@@ -35,12 +35,8 @@ def test_a_closed_pipe_is_told_from_a_bad_file_name(monkeypatch, capsys):
     assert answers == (True, False)
 
 
-def test_the_packed_page_does_not_depend_on_the_system(monkeypatch):
-    here, compress = packing.packed(), packing.gzip.compress
-
-    def on_windows(*arguments, **options):
-        data = compress(*arguments, **options)
-        return data[:9] + b"\x0a" + data[10:]
-
-    monkeypatch.setattr(packing.gzip, "compress", on_windows)
-    assert packing.packed.__wrapped__() == here
+def test_the_packed_page_does_not_depend_on_the_system():
+    """A gzip header can hold the time and the system's number, which would make two builds differ."""
+    no_time, unix = bytes(4), 3
+    header = packing.packed()[:10]
+    assert (header[4:8], header[9]) == (no_time, unix)

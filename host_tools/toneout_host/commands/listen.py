@@ -50,10 +50,11 @@ def _list_devices() -> None:
 
 def _test(station: "StationFile") -> None:
     from toneout_host.delivery import send_test
+    from toneout_host.stations.zones import find_zone
 
     if not station.listen.relays:
         raise InputError(f"{station.name} has no [[relay]] to send a test to.")
-    results = send_test(station.listen.relays, station.config["name"])
+    results = send_test(station.listen.relays, station.config["name"], find_zone(station.config["timezone"]))
     print(*(status.sentence for status in results), sep="\n")
     if failed := sum(bool(status.cause) for status in results):
         raise ToolError(f"{failed} of {len(results)} did not get the test message.")

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from datetime import datetime, tzinfo
 from functools import partial
 from pathlib import Path
 
@@ -113,13 +114,14 @@ class Delivery:
             failing = [lane.status for lanes in self._lanes.values() for lane in lanes if lane.line.failure]
             return failing + ([Status(None, "the queue", self._store_fault)] if self._store_fault else [])
 
-    def test(self, title: str, relays: Collection[str] | None = None) -> list[Status]:
+    def test(self, title: str, relays: Collection[str] | None = None, zone: tzinfo | None = None) -> list[Status]:
         """Try a test message once on each recipient, whatever the relay's codes and hours, and wait for the answers."""
         lanes = [lane for name in self._lanes if relays is None or name in relays for lane in self._lanes[name]]
         results: dict[_Lane, Failure | None] = {lane: NO_ANSWER for lane in lanes if not lane.text}
+        message = Message(f"TEST: {title}", _TEST, local=datetime.now(zone).isoformat())
 
         def run(lane: _Lane) -> None:
-            results[lane] = attempt(lane.relay.service, lane.recipient, Message(f"TEST: {title}", _TEST))
+            results[lane] = attempt(lane.relay.service, lane.recipient, message)
 
         threads = [threading.Thread(target=run, args=(lane,), daemon=True) for lane in results]
         for thread in threads:
@@ -234,10 +236,10 @@ class Delivery:
         self._changed.notify_all()
 
 
-def send_test(relays: Sequence[Relay], title: str) -> list[Status]:
+def send_test(relays: Sequence[Relay], title: str, zone: tzinfo | None = None) -> list[Status]:
     """A test message to every recipient, from a program that keeps no queue."""
     delivery = Delivery(relays, None)
     try:
-        return delivery.test(title)
+        return delivery.test(title, zone=zone)
     finally:
         delivery.stop()
