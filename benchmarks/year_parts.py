@@ -162,7 +162,8 @@ class Flash:
         self.file.seek(position)
         if not self.operations_left:
             self.file.write(data[: len(data) // 2])
-            gc.disable()  # Or a half-closed file's finaliser would come back here.
+            gc.collect()  # Room for the last lines, since no collection may follow:
+            gc.disable()  # a half-closed file's finalizer would come back here.
             raise PowerCut
         for _ in range(times):
             self.file.write(data)
