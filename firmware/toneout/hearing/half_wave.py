@@ -21,7 +21,7 @@ _COMPANION_PERCENT = const(63)  # of the loudest tone's size: 4 dB down. The oct
 # An engine's note has both of these, each in percent. This input adds only the first, and clipping only the second.
 _ENGINE_HARMONICS = ((2, 33), (3, 18))
 _OWN_FRAMES = const(4)  # for which a tone must sound without another, to be more than its companion
-_SETTLING_FRAMES = const(32)  # in which a track moves from a companion's size and pitch to the tone's
+_MENDING_FRAMES = const(32)  # in which a track moves from a companion's size and pitch to the tone's
 
 
 class HalfWaveTones(Tones):
@@ -45,7 +45,7 @@ class HalfWaveTones(Tones):
             during = other.start - _OWN_FRAMES <= tone.start < other.end - _OWN_FRAMES < tone.end - 2 * _OWN_FRAMES
             if during and other.grade and other.length() >= SHORTEST_A:
                 tone.start, self._mended = other.end, tone
-        if tone is self._mended and tone.length() < _SETTLING_FRAMES:
+        if tone is self._mended and tone.length() < _MENDING_FRAMES:
             track[SMALLEST] = track[LARGEST] = track[SIZE]
             track[LOWEST] = track[HIGHEST] = track[FREQUENCY]
 
