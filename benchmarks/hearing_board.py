@@ -6,22 +6,17 @@ The board's signals must equal the host's, or the run fails.
 """
 
 import argparse
-import asyncio
 import json
 import sys
-import tempfile
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from littlefs import LittleFS
-from rp2040py import boards
-from rp2040py.device import MicroPythonDevice
 
 from benchmarks.hearing_cases import add_folders, county, hear
 from toneout_host.audio.read import read_all
 from toneout_host.bundle.firmware import compile_module
 from toneout_host.bundle.folding import folded_package
+from toneout_host.emulator.chip import Chip
 from toneout_host.paths import FIRMWARE_PACKAGE, user_cache
 from toneout_host.signals import damage, voice
 from toneout_host.signals.tones import RATE, join, page, silence, to_pcm
@@ -69,23 +64,17 @@ for name, count in RUNS:
 """
 
 
-async def run_on_board(script: str, files: dict[str, bytes], scratch: Path) -> list[Any]:
-    board = boards.resolve_firmware(boards.BOARDS["pico_w"], "micropython", str(IMAGE))
-    assert board.layout
-    flash = LittleFS(block_size=4096, block_count=board.layout.fs_blockcount, prog_size=256, disk_version=0x20000)
-    flash.makedirs("toneout/hearing")
+def run_on_board(script: str, files: dict[str, bytes]) -> list[Any]:
     for path, source in folded_package(FIRMWARE_PACKAGE).items():
         if path.startswith(("toneout/__init__", "toneout/compat", "toneout/hearing/")):
             files = {**files, path.removesuffix("py") + "mpy": compile_module(path, source, "armv6m")}
-    for path, content in files.items():
-        with flash.open(path, "wb") as file:
-            file.write(content)
-    (scratch / "flash.img").write_bytes(flash.context.buffer)
-    async with MicroPythonDevice(board=board, filesystem=scratch / "flash.img") as device:
-        printed, errors = await device.aexec(script, timeout=1800)
-    if errors:
-        sys.exit(errors.decode())
-    return [json.loads(line) for line in printed.splitlines()]
+    chip = Chip(IMAGE, files | {"main.py": script.encode()})
+    printed = bytearray()
+    chip.on_serial = printed.extend
+    chip.run(60, lambda: b">>>" in printed)
+    if b"Traceback" in printed or b">>>" not in printed:
+        sys.exit(printed.decode() or "the board did not finish")
+    return [json.loads(line) for line in printed.splitlines() if line.startswith(b"[")]
 
 
 def main() -> None:
@@ -107,8 +96,7 @@ def main() -> None:
     sounds = {name: pcm[: len(pcm) // 256 * 256] for name, pcm in sounds.items()}
     runs = [(name, 64) for name in sounds] + [("clean page", 1), ("clean page", 256)]
     files = {name: pcm.tobytes() for name, pcm in sounds.items()} | {"codes.json": json.dumps(codes).encode()}
-    with tempfile.TemporaryDirectory() as scratch:
-        heap, *loads = asyncio.run(run_on_board(f"RUNS = {runs}" + ON_THE_BOARD, files, Path(scratch)))
+    heap, *loads = run_on_board(f"RUNS = {runs}" + ON_THE_BOARD, files)
     print(f"heap: {heap[1]} bytes of code, {heap[2]} of data with 64 codes")
     print("audio           codes  processor  longest frame  allocated a frame")
     for _, name, count, percent, longest_ms, allocated, signals in loads:

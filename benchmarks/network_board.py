@@ -155,6 +155,7 @@ def exercise(station: EmulatedStation, router: Router, client: Any, web: WebServ
     client.send("toneout/station-35/command", signed_command(KEY, {"command": "alert", "id": "1", "ticket": ticket}))
     say("IP alert published to confirmed", f"{router.run(5, lambda: client.find('event', alert='1')):.2f} s")
 
+    router.run(2.5)  # The same two tones again at once would be a warble, not a page.
     router.stalled = True
     for _ in range(2):
         page()
