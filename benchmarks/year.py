@@ -46,7 +46,7 @@ from toneout_host.store.memory_files import MemoryFiles
 HERE = Path(__file__).parent
 HEAP_BYTES = 2 * 199_840  # The unix port's objects are twice the size of a board's.
 _FLASH: dict[str, Any] = {"block_size": 4096, "block_count": 212, "read_size": 32, "prog_size": 256, "cache_size": 1024}
-_UNUSED = ("links/web", "ports/esp32", "ports/in_place", "ports/archive", *TYPES_ONLY)
+_UNUSED = ("links/web", "ports/esp32", "ports/in_place", "ports/names", "ports/archive", *TYPES_ONLY)
 _TICKS = 1 << 30
 _DAYS = 400
 _VARIANT_DAYS = 30  # With a fault every day. The long run is for wear and leaks, which these stations share.
