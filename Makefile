@@ -24,8 +24,8 @@ lint: setup
 format: .venv/installed-dev
 	$(BIN)/ruff format .
 
-# Every figure in the docs. It is slow; one part is, for example, `make bench PARTS=sensitivity`.
-PARTS := everyday sensitivity false_alarms decode_speed divider signalling county listen year \
+# The figures in the docs, but for `year` and `mutants`. It is slow; one part is, for example, `make bench PARTS=sensitivity`.
+PARTS := everyday sensitivity false_alarms decode_speed divider signalling county listen \
 	board hearing_board signalling_board store network_board wizard_board lost_phone web_saving
 sensitivity_OPTIONS := --plot docs/images/sensitivity.png
 everyday_OPTIONS := --seed 11
