@@ -251,7 +251,8 @@ def test_a_route_that_runs_out_of_memory_gives_our_answer_and_frees_the_server(b
     assert board.ask("status") == (503, {"error": "memory", "detail": None})
     after = board.order(starve=False)
     assert "toneout.links.web.routes" in set(before["loaded"]) - set(after["loaded"])
-    assert after["used"] < before["used"] - 5000
+    # The routes take about 5,200 bytes. The station runs on meanwhile, and its own use varies by some hundreds.
+    assert after["used"] < before["used"] - 4000
     assert board.ask("status")[0] == 200
 
 

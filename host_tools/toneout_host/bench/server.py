@@ -21,6 +21,7 @@ from toneout_host.bench import guard, view
 from toneout_host.bench.console import ACTIONS
 from toneout_host.bench.rig import TURN_SECONDS, Rig
 from toneout_host.board_page.packing import SimulatedSite
+from toneout_host.board_page.serving import in_own_task
 from toneout_host.errors import InputError, ToolError
 from toneout_host.tone_lists.codes import one_line
 
@@ -180,7 +181,7 @@ async def serve(rig: Rig, listener: socket.socket, announce: Callable[[str], Non
     shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     with tempfile.TemporaryDirectory(prefix="toneout-bench-", ignore_cleanup_errors=True) as folder:
         bench = Bench(rig, key, folder)
-        server = await asyncio.start_server(bench.connection, sock=listener)
+        server = await asyncio.start_server(in_own_task(bench.connection), sock=listener)
         signal.signal(signal.SIGTERM, lambda *_: setattr(bench, "stopping", True))
         announce(f"http://{shown}:{port}/" + (f"?key={key}" if key else ""))
         try:

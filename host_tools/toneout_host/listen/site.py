@@ -12,6 +12,7 @@ from toneout.app import App
 from toneout.links.web.connection import Connection, Refused
 from toneout.links.web.site import Site
 from toneout_host.board_page.packing import html
+from toneout_host.board_page.serving import in_own_task
 from toneout_host.listen.recordings import Recordings
 
 _ROUTE = "/api/recordings"
@@ -77,7 +78,7 @@ class Page:
         self._site.tick()
         if not self._server and time.monotonic() >= self._retry_at:
             try:
-                self._server = await asyncio.start_server(self._site.handle, self._address, web["port"])
+                self._server = await asyncio.start_server(in_own_task(self._site.handle), self._address, web["port"])
             except (OSError, UnicodeError):
                 self._retry_at = time.monotonic() + _RETRY_SECONDS
             self._app.station.troubles.set("web", not self._server)
