@@ -24,7 +24,7 @@ def sign_in(url, name="dispatch"):
 
 
 def tell(county, station="station-35", **event):
-    # With no broker, a tick between the two would put the station out of contact, and make the event late.
+    # Word of a failed try at the broker, coming between the two, would make the event late.
     with county.lock:
         county.receive(f"toneout/{station}/status", b'{"online": true}', False)
         county.receive(f"toneout/{station}/event", json.dumps(event).encode(), False)
